@@ -1,0 +1,1 @@
+"""System suitability for GMP chromatography."""

@@ -1,0 +1,50 @@
+"""One injection as the engine is given it: its data, and what the analyst says about it."""
+
+from dataclasses import dataclass, field
+from typing import Annotated, Literal
+
+from pydantic import Field, NonNegativeFloat, PositiveFloat
+
+from sstlims.engine.trace import Channel
+from sstlims.engine.values import Stated
+
+InjectionRole = Literal[
+    "blank", "suitability", "sensitivity", "resolution", "standard", "check_standard", "bracket", "sample"
+]
+
+
+class Preparation(Stated):
+    """What was in the vial. `amounts` maps a component to its nominal amount; `purity` is a percentage."""
+
+    role: InjectionRole = "suitability"
+    label: str = ""
+    amounts: dict[str, NonNegativeFloat] = Field(default_factory=dict)
+    weight: PositiveFloat | None = None
+    dilution: PositiveFloat | None = None
+    purity: Annotated[float, Field(gt=0, le=110)] | None = None
+
+
+class ManualEdit(Stated):
+    """One manual change, applied in order on top of the automatic integration. Times are minutes.
+
+    move_start, move_end: the peak that spans `at` gets that end at `to`.
+    move_drop: the drop line nearest to `at` goes to `to`.
+    add_peak: a peak from `at` to `to`, on a straight baseline.
+    remove_peak: the peak that spans `at` is no longer integrated.
+    """
+
+    kind: Literal["move_start", "move_end", "move_drop", "add_peak", "remove_peak"]
+    at: float
+    to: float | None = None
+    reason: Annotated[str, Field(pattern=r"\S")]
+
+
+@dataclass(frozen=True, eq=False)
+class Injection:
+    """`name` is unique within its set. `excluded` is the reason for leaving it out of the checks."""
+
+    name: str
+    channel: Channel
+    preparation: Preparation = field(default_factory=Preparation)
+    excluded: str | None = None
+    edits: tuple[ManualEdit, ...] = ()

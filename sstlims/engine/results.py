@@ -1,0 +1,180 @@
+"""What an evaluation says. It renders alone, without the method, the traces or the field definitions of the day."""
+
+from typing import Any, Literal
+
+from pydantic import Field, SerializerFunctionWrapHandler, model_serializer, model_validator
+
+from sstlims.engine.injection import InjectionRole, ManualEdit
+from sstlims.engine.values import Stored
+
+Verdict = Literal["pass", "fail", "not_evaluable"]
+Status = Literal["pass", "warning", "fail", "not_evaluable"]
+Origin = Literal["measured", "derived", "imported"]
+Point = tuple[float, float]
+
+
+class FieldInfo(Stored):
+    """A figure's definition under the method's edition. In `unit`, "{signal}" stands for the channel's unit.
+
+    `decimals` is None for figures on the detector's scale, which are shown to a number of significant digits.
+    """
+
+    name: str
+    label: str
+    unit: str
+    formula: str
+    decimals: int | None
+
+
+class NoiseWindow(Stored):
+    """Where a peak's noise was taken: in the named blanks, or in its own trace if there are none."""
+
+    start: float
+    end: float
+    blanks: tuple[str, ...] = ()
+
+
+class Comparison(Stored):
+    """A figure of ours beside the vendor's."""
+
+    field: str
+    ours: float | None
+    vendor: float
+    percent_difference: float | None
+    agrees: bool
+
+
+class Peak(Stored):
+    """One peak. As JSON it is flat: each entry of `figures` is a key of its own.
+
+    A figure that cannot be measured is None and `missing` gives the reason. `origins` lists the figures that were not
+    measured here. `baseline` is a line of (time, signal) from the peak's start to its end.
+    """
+
+    component: str | None = None
+    code: str = ""
+    figures: dict[str, float | None]
+    missing: dict[str, str] = Field(default_factory=dict)
+    origins: dict[str, Origin] = Field(default_factory=dict)
+    flags: tuple[str, ...] = ()
+    manual: bool = False
+    baseline: tuple[Point, ...] = ()
+    noise_window: NoiseWindow | None = None
+    comparisons: tuple[Comparison, ...] = ()
+
+    @model_serializer(mode="wrap")
+    def _flatten(self, nested: SerializerFunctionWrapHandler) -> dict[str, Any]:
+        rest = nested(self)
+        return {"component": rest.pop("component"), **rest.pop("figures"), **rest}
+
+    @model_validator(mode="before")
+    @classmethod
+    def _gather(cls, data: Any) -> Any:
+        if not isinstance(data, dict) or "figures" in data:
+            return data
+        own = cls.model_fields
+        figures = {key: value for key, value in data.items() if key not in own}
+        return {key: value for key, value in data.items() if key in own} | {"figures": figures}
+
+
+class InjectionResult(Stored):
+    """`figures` are those of the injection as a whole, such as noise and drift."""
+
+    name: str
+    role: InjectionRole
+    label: str = ""
+    channel: str = ""
+    unit: str = ""
+    excluded: str | None = None
+    edits: tuple[ManualEdit, ...] = ()
+    peaks: tuple[Peak, ...]
+    figures: dict[str, float | None] = Field(default_factory=dict)
+    missing: dict[str, str] = Field(default_factory=dict)
+    warnings: tuple[str, ...] = ()
+
+
+class LimitInfo(Stored):
+    """A limit in words, such as "Acetophenone", "Tailing factor", "0.8 to 1.8", "above 1.6", "each suitability"."""
+
+    component: str
+    figure: str
+    requirement: str
+    warning: str = ""
+    applies_to: str
+
+
+class Check(Stored):
+    """One value against one limit.
+
+    `limit` indexes `Evaluation.limits`, and is None for a rule that always applies. `injection` is None for a statistic
+    over several, which `injections` names. `peak` indexes that injection's peaks. `in_doubt` names the samples that a
+    failed bracket encloses.
+    """
+
+    component: str | None
+    field: str | None
+    statistic: str | None = None
+    injection: str | None = None
+    value: float | None = None
+    rounded: str | None = None
+    status: Status
+    reason: str | None = None
+    limit: int | None = None
+    peak: int | None = None
+    injections: tuple[str, ...] = ()
+    in_doubt: tuple[str, ...] = ()
+
+
+class Statistics(Stored):
+    n: int
+    mean: float | None
+    sd: float | None
+    rsd: float | None
+
+
+class Summary(Stored):
+    """One component over a group of replicates, by field. `with_excluded` is set when the group has an exclusion."""
+
+    component: str
+    role: InjectionRole
+    label: str = ""
+    injections: tuple[str, ...]
+    statistics: dict[str, Statistics]
+    with_excluded: dict[str, Statistics] | None = None
+
+
+class CalibrationPoint(Stored):
+    injection: str
+    amount: float
+    response: float
+    percent_deviation: float | None
+
+
+class Calibration(Stored):
+    """response = slope x amount + intercept. Where there is no line, `reason` says why."""
+
+    component: str
+    description: str
+    amount_unit: str = ""
+    slope: float | None = None
+    intercept: float | None = None
+    r_squared: float | None = None
+    points: tuple[CalibrationPoint, ...] = ()
+    reason: str | None = None
+
+
+class Evaluation(Stored):
+    """`shown` lists the peak fields that tables show, in order; `integration` the settings and events, in words."""
+
+    verdict: Verdict
+    engine_version: str
+    pharmacopoeia: str
+    checks: tuple[Check, ...]
+    limits: tuple[LimitInfo, ...]
+    injections: tuple[InjectionResult, ...]
+    summaries: tuple[Summary, ...] = ()
+    calibrations: tuple[Calibration, ...] = ()
+    notices: tuple[str, ...] = ()
+    integration: tuple[str, ...] = ()
+    shown: tuple[str, ...]
+    fields: dict[str, FieldInfo]

@@ -1,0 +1,45 @@
+"""What an instrument recorded: a trace, and the peaks that its own data system reported.
+
+Times and widths are minutes, signal and height are in the channel's unit, and area is that unit x seconds.
+"""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array = NDArray[np.float64]
+
+
+@dataclass(frozen=True, eq=False)
+class Trace:
+    """Two finite arrays of equal length, with `time` strictly increasing but not always evenly spaced."""
+
+    time: Array
+    signal: Array
+
+
+@dataclass(frozen=True)
+class ImportedPeak:
+    """A row of a vendor's peak table.
+
+    `figures` is keyed by sstlims field names, always holds `retention_time`, and leaves out whatever the vendor did
+    not compute. `plates` and `resolution` are the vendor's where the file does not name the formula.
+    `baseline` is the signal value of the vendor's baseline at `start` and at `end`.
+    """
+
+    figures: Mapping[str, float]
+    name: str | None = None
+    code: str | None = None
+    baseline: tuple[float, float] | None = None
+
+
+@dataclass(frozen=True, eq=False)
+class Channel:
+    """One detector signal: a trace, a vendor peak table (None if absent, empty if it lists no peak), or both."""
+
+    name: str
+    unit: str = ""
+    trace: Trace | None = None
+    peaks: tuple[ImportedPeak, ...] | None = None

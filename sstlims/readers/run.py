@@ -1,0 +1,80 @@
+"""What goes into a reader and what comes out."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from pydantic import Field, PositiveFloat
+
+from sstlims.engine.trace import Channel
+from sstlims.engine.values import Stated, Stored
+from sstlims.errors import InputError
+
+
+@dataclass(frozen=True)
+class SourceFile:
+    """An original file. `name` is its path within the source, with forward slashes."""
+
+    name: str
+    data: bytes
+
+
+@dataclass(frozen=True)
+class Source:
+    """The files that are read together: one export, a .D folder, or a .dx with its .rx."""
+
+    name: str
+    files: tuple[SourceFile, ...]
+
+
+class ReadOptions(Stated):
+    """What settles an ambiguous file. Each key is also a command-line option, with hyphens."""
+
+    encoding: str | None = Field(None, description="Text encoding, such as cp1252 or big5")
+    delimiter: Literal["comma", "semicolon", "tab", "space"] | None = Field(None, description="Column separator")
+    decimal: Literal["point", "comma"] | None = Field(None, description="Decimal mark")
+    time_unit: Literal["min", "s", "ms"] | None = Field(None, description="Unit of times and widths in a table")
+    date_order: Literal["dmy", "mdy", "ymd"] | None = Field(None, description="Order of day, month and year")
+    time_zone: str | None = Field(None, description="Zone of times that state none, such as Europe/Warsaw")
+    wavelength: PositiveFloat | None = Field(None, description="Wavelength to take from a 3D file, in nm")
+    columns: dict[str, str] = Field(default_factory=dict, description="Column heading for each field name")
+
+
+class RunInfo(Stored):
+    """What a file says about an injection, and what had to be assumed to read it.
+
+    `acquired_at` is ISO 8601, without an offset if no zone is known. A date that cannot be read safely stays in
+    `acquired_text` alone.
+    """
+
+    format: str
+    reader_version: str
+    sample_name: str | None = None
+    vial: str | None = None
+    volume: str | None = None
+    instrument: str | None = None
+    operator: str | None = None
+    acquired_at: str | None = None
+    acquired_text: str | None = None
+    assumptions: tuple[str, ...] = ()
+    warnings: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class Run:
+    """One injection. `name` is the source's name, and tells the injections apart where a source holds several."""
+
+    name: str
+    info: RunInfo
+    channels: tuple[Channel, ...]
+
+    def channel(self, part: str | None = None) -> Channel:
+        """The channel with that name, else the only one whose name contains it."""
+        wanted = (part or "").casefold()
+        matches = [c for c in self.channels if wanted in c.name.casefold()]
+        matches = [c for c in matches if wanted and c.name.casefold() == wanted] or matches
+        if len(matches) == 1:
+            return matches[0]
+        names = ", ".join(repr(c.name) for c in matches or self.channels)
+        if not matches:
+            raise InputError(f"no channel matches {part!r}; the channels are {names}", source=self.name)
+        raise InputError(f"choose one of the channels {names} with --channel", source=self.name)

@@ -1,0 +1,62 @@
+"""The values that a report prints. Times carry the zone in which they are shown."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from datetime import datetime
+
+from sstlims.engine.results import Evaluation
+from sstlims.engine.trace import Trace
+
+
+@dataclass(frozen=True)
+class SignatureLine:
+    name: str
+    user: str
+    role: str
+    meaning: str
+    time: datetime
+    comment: str = ""
+
+
+@dataclass(frozen=True)
+class Control:
+    """What makes a report a controlled record. It is a DRAFT unless `approved`.
+
+    `standing` is the workflow state in words. `checkpoint` is the ledger's size and head hash at printing.
+    """
+
+    lab: str
+    record_id: str
+    record_hash: str
+    standing: str
+    approved: bool
+    checkpoint: tuple[int, str]
+    key_fingerprint: str
+    signatures: tuple[SignatureLine, ...] = ()
+
+
+@dataclass(frozen=True)
+class InjectionSource:
+    """Where an injection came from: labelled facts, its files as (name, SHA-256), and what reading assumed."""
+
+    trace: Trace | None
+    facts: Mapping[str, str] = field(default_factory=dict)
+    files: tuple[tuple[str, str], ...] = ()
+    notes: tuple[str, ...] = ()
+
+
+@dataclass(frozen=True)
+class SuitabilityReport:
+    """`facts` are the labelled values of page one: method version, instrument, column, sample set and so on.
+
+    `sources` is keyed by injection name. `remarks` are what a reviewer should know beyond the evaluation, such as
+    earlier versions and reused files. Without `control` the report is marked as not a controlled record.
+    """
+
+    title: str
+    facts: Mapping[str, str]
+    evaluation: Evaluation
+    sources: Mapping[str, InjectionSource]
+    printed_at: datetime
+    remarks: tuple[str, ...] = ()
+    control: Control | None = None
