@@ -1,0 +1,106 @@
+"""Zip files, opened in memory and within limits. No member is ever written to disk."""
+
+import io
+import re
+import struct
+import zipfile
+import zlib
+from collections.abc import Callable
+from dataclasses import dataclass
+
+from sstlims.errors import InputError
+from sstlims.readers import limits
+from sstlims.readers.run import SourceFile
+
+_DAMAGE = (zipfile.BadZipFile, zlib.error, struct.error, EOFError, NotImplementedError, OSError, ValueError)
+_ENCRYPTED = 0x1
+
+
+@dataclass
+class Expansion:
+    """What has been unpacked so far. Nested zips share one, so that nesting gains nothing."""
+
+    size: int = 0
+    members: int = 0
+
+    def add(self, members: list[zipfile.ZipInfo], source: str) -> None:
+        self.size += sum(member.file_size for member in members)
+        self.members += len(members)
+        if self.size > limits.MAX_EXPANDED_BYTES or self.members > limits.MAX_ZIP_MEMBERS:
+            raise InputError(
+                f"the zip expands past the limit of {limits.MAX_EXPANDED_BYTES // limits.MEGABYTE:,} MB or "
+                f"{limits.MAX_ZIP_MEMBERS:,} files; split it",
+                source=source,
+            )
+
+
+def is_zip(data: bytes) -> bool:
+    return data.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+
+
+def zip_names(data: bytes) -> tuple[str, ...]:
+    """The members' names, for recognising a format; empty if this is not a readable zip."""
+    if not is_zip(data):
+        return ()
+    try:
+        with _open(data, "") as archive:
+            return tuple(_name(member) for member in archive.infolist())
+    except (*_DAMAGE, InputError):
+        return ()
+
+
+def read_zip(
+    data: bytes, source: str, wanted: Callable[[str], bool] | None = None, expansion: Expansion | None = None
+) -> tuple[SourceFile, ...]:
+    """The members (those whose name is `wanted`, if given), each checked against its CRC."""
+    try:
+        with _open(data, source) as archive:
+            members = [m for m in archive.infolist() if _name(m)[-1:] != "/" and (not wanted or wanted(_name(m)))]
+            (expansion or Expansion()).add(members, source)
+            _check_members(members, source)
+            return tuple(SourceFile(_name(member), _unpack(archive, member)) for member in members)
+    except _DAMAGE as error:
+        raise InputError(f"the zip is damaged or cut short ({error}); copy it again", source=source) from error
+
+
+def _open(data: bytes, source: str) -> zipfile.ZipFile:
+    # Listing a zip costs memory for each member, so their directory marks are counted first.
+    if data.count(b"PK\x01\x02") > 10 * limits.MAX_ZIP_MEMBERS:
+        raise InputError(
+            f"the zip has more than the limit of {limits.MAX_ZIP_MEMBERS:,} files; split it", source=source
+        )
+    return zipfile.ZipFile(io.BytesIO(data))
+
+
+def _name(member: zipfile.ZipInfo) -> str:
+    return member.filename.replace("\\", "/").removeprefix("./")
+
+
+def _check_members(members: list[zipfile.ZipInfo], source: str) -> None:
+    seen = set()
+    for member in members:
+        name = _name(member)
+        limits.check_size(member.file_size, f"{source}/{name}")
+        cause = "two members have this name" if name in seen else _fault(member)
+        if cause:
+            raise InputError(f"{cause}; make the zip again", source=source, place=name)
+        seen.add(name)
+
+
+def _fault(member: zipfile.ZipInfo) -> str | None:
+    if re.search(r"^/|^[A-Za-z]:/|(^|/)\.\.(/|$)|^$", _name(member)):
+        return "the member's path points outside the zip"
+    if member.flag_bits & _ENCRYPTED:
+        return "the member has a password"
+    # zipfile cannot bound the output of bzip2 or LZMA.
+    if member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+        return "the member is not compressed with the ordinary deflate method"
+    return None
+
+
+def _unpack(archive: zipfile.ZipFile, member: zipfile.ZipInfo) -> bytes:
+    with archive.open(member) as stream:
+        data = stream.read(member.file_size + 1)
+    if len(data) != member.file_size:
+        raise zipfile.BadZipFile(f"{member.filename} does not have its stated size")
+    return data
