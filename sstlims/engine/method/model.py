@@ -1,0 +1,54 @@
+"""The method: all that the engine needs to know beyond the injections."""
+
+from typing import Annotated
+
+from pydantic import Field
+
+from sstlims.engine.editions import EDITIONS, Edition
+from sstlims.engine.fields import Pharmacopoeia
+from sstlims.engine.integration import IntegrationSettings
+from sstlims.engine.method.limit import Limit
+from sstlims.engine.method.parts import CalibrationSettings, Component, CustomField, Name, Noise, Positive, Tangents
+from sstlims.engine.values import Stated
+
+
+class Method(Stated):
+    """Made by `parse_method`, which also checks that its parts agree with each other."""
+
+    name: Name = Field(description="The method's name.")
+    description: str = Field("", description="Free text, such as the monograph and the conditions.")
+    pharmacopoeia: Pharmacopoeia = Field("USP", description="The edition whose formulas apply.")
+    channel: Name | None = Field(None, description="A part of the name of the detector channel to use.")
+    signal_unit: Name | None = Field(None, description="The unit that limits on area, height and noise assume.")
+    void_time: Positive | None = Field(None, description="t0, in minutes.")
+    column_length: Positive | None = Field(None, description="In millimetres, for plate height.")
+    flow_rate: Positive | None = Field(None, description="In mL/min, for retention volume.")
+    reference: Name | None = Field(None, description="The component for every peak's relative figures.")
+    unknown_peak_figures: bool = Field(True, description="Unknown peaks get suitability figures too.")
+    samples_per_bracket: Annotated[int, Field(ge=1, le=10_000)] | None = Field(
+        None, description="The most sample injections allowed before the next bracket."
+    )
+    show: tuple[str, ...] | None = Field(None, description="The peak fields in tables, instead of the edition's.")
+    components: tuple[Component, ...] = Field((), max_length=500, description="The named peaks.")
+    limits: tuple[Limit, ...] = Field((), max_length=2000, description="The acceptance criteria.")
+    custom_fields: tuple[CustomField, ...] = Field((), max_length=100, description="Figures defined by a formula.")
+    integration: IntegrationSettings = Field(default_factory=IntegrationSettings, description="How peaks are found.")
+    tangents: Tangents = Field(default_factory=Tangents, description="How tangent widths are drawn.")
+    noise: Noise = Field(default_factory=Noise, description="Where noise and drift are measured.")
+    calibration: CalibrationSettings = Field(default_factory=CalibrationSettings, description="How amounts are found.")
+
+    @property
+    def edition(self) -> Edition:
+        return EDITIONS[self.pharmacopoeia]
+
+    @property
+    def noise_window_widths(self) -> float:
+        return self.noise.window_widths or self.edition.noise_window
+
+    def component(self, name: str | None) -> Component | None:
+        return next((component for component in self.components if component.name == name), None)
+
+    def reference_of(self, name: str | None) -> str | None:
+        """The component that the relative figures of this component, or of an unknown peak, are taken against."""
+        component = self.component(name)
+        return (component.reference if component else None) or self.reference

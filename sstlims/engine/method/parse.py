@@ -1,0 +1,118 @@
+"""From the text of a method file to a Method, or one message that says where and what is wrong."""
+
+import re
+import tomllib
+from collections.abc import Iterator
+from decimal import Decimal, InvalidOperation
+from typing import Any, get_args
+
+from pydantic import BaseModel, ValidationError
+from pydantic_core import ErrorDetails
+
+from sstlims.engine.method.consistency import first_inconsistency
+from sstlims.engine.method.model import Method
+from sstlims.engine.wording import unknown_name
+from sstlims.errors import InputError
+
+MAX_CHARACTERS = 1_000_000
+
+Location = tuple[int | str, ...]
+
+_NUMBER = "must be a number, written with a decimal point and no quotation marks"
+_CAUSES = {
+    "missing": "is required",
+    "tuple_type": "must be a list; a table that repeats is written with double brackets, like [[limits]]",
+    "model_type": "must be a table, written with single brackets, like [noise]",
+    "string_type": "must be text in quotation marks",
+    "bool_parsing": "must be true or false",
+    "bool_type": "must be true or false",
+    **dict.fromkeys(("float_parsing", "float_type", "decimal_parsing", "decimal_type"), _NUMBER),
+    **dict.fromkeys(("int_parsing", "int_type", "int_from_float"), "must be a whole number"),
+}
+_TYPING_HINTS = (
+    (r"=\s*[-+]?\d+,\d", "write numbers with a decimal point and no thousands separator"),
+    (r"[“”„‘’]", 'use straight quotation marks (")'),
+    (r"=\s*[-+]?\.\d", "write a digit before the decimal point"),
+    (r"=\s*[-+]?[\d.]+\s*[%A-Za-z]", "write the number without its unit"),
+    (r"=\s*(True|False|TRUE|FALSE)", "write true and false in lower case"),
+    (r"=\s*[^\W\d]", "put text in quotation marks"),
+    (r"[^\x00-\x7f]", "outside quotation marks, use only plain spaces, letters, digits and signs"),
+)
+
+
+def parse_method(text: str, source: str = "method") -> Method:
+    """Read TOML. Numbers are read as decimals, so that a limit of 2.0 stays distinct from one of 2."""
+    document = _read_toml(text, source)
+    try:
+        method = Method.model_validate(document)
+    except ValidationError as error:
+        # A misspelt key is reported before the required key that it leaves missing.
+        first = min(error.errors(), key=lambda details: details["type"] != "extra_forbidden")
+        raise InputError(_cause(first), source=source, place=_place(first["loc"]) or None) from None
+    for location in _truths_taken_for_numbers(document, method):
+        raise InputError(_NUMBER, source=source, place=_place(location))
+    if fault := first_inconsistency(method):
+        raise InputError(fault[1], source=source, place=fault[0])
+    return method
+
+
+def _read_toml(text: str, source: str) -> dict[str, Any]:
+    if len(text) > MAX_CHARACTERS:
+        raise InputError(f"a method may have {MAX_CHARACTERS:,} characters at most", source=source)
+    lines = re.split(r"\r*\n|\r", text.lstrip("\ufeff").rstrip("\x1a"))
+    try:
+        return tomllib.loads("\n".join(lines), parse_float=Decimal)
+    except tomllib.TOMLDecodeError as error:
+        cause, _, position = str(error).partition(" (at ")
+        number = int(found[1]) if (found := re.match(r"line (\d+)", position)) else len(lines)
+        line = lines[number - 1].strip(" \t")[:80]
+        hint = next((f"; {advice}" for pattern, advice in _TYPING_HINTS if re.search(pattern, line)), "")
+        raise InputError(f"not valid TOML ({cause}) in {line!r}{hint}", source=source, place=f"line {number}") from None
+    except (RecursionError, ValueError, InvalidOperation):
+        raise InputError("not valid TOML: a value is too long or nested too deeply", source=source) from None
+
+
+def _place(location: Location) -> str:
+    """Such as limits[2].field, counting from 1 as a person does."""
+    return "".join(f"[{part + 1}]" if isinstance(part, int) else f".{part}" for part in location).lstrip(".")
+
+
+def _cause(error: ErrorDetails) -> str:
+    if error["type"] == "extra_forbidden":
+        return _unknown_key(error["loc"])
+    if error["type"] == "literal_error":
+        choices = re.findall(r"'([^']*)'", error["ctx"]["expected"])
+        return f"{unknown_name('value', str(error['input']), choices)} (choose from {', '.join(choices)})"
+    if error["type"] == "greater_than" and 0 < error["ctx"]["gt"] < 1e-6:
+        return "must be greater than 0"
+    return _CAUSES.get(error["type"]) or error["msg"].removeprefix("Value error, ").replace("Input should", "must")
+
+
+def _unknown_key(location: Location) -> str:
+    key = str(location[-1])
+    if len(location) > 1 and key in Method.model_fields:
+        return f'"{key}" belongs to the method as a whole; move it above the first table'
+    model: type[BaseModel] = Method
+    for part in location[:-1]:
+        if part in model.model_fields:
+            model = next(_models_in(model.model_fields[str(part)].annotation), model)
+    return unknown_name("key", key, model.model_fields)
+
+
+def _models_in(annotation: Any) -> Iterator[type[BaseModel]]:
+    for argument in get_args(annotation):
+        yield from _models_in(argument)
+    if not get_args(annotation) and isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+
+
+def _truths_taken_for_numbers(typed: Any, read: Any, location: Location = ()) -> Iterator[Location]:
+    """Pydantic reads true as 1, which nobody means."""
+    if isinstance(typed, bool) and not isinstance(read, bool):
+        yield location
+    elif isinstance(typed, dict):
+        for key, value in typed.items():
+            yield from _truths_taken_for_numbers(value, getattr(read, key, value), (*location, key))
+    elif isinstance(typed, list):
+        for index, pair in enumerate(zip(typed, read, strict=False)):
+            yield from _truths_taken_for_numbers(*pair, (*location, index))

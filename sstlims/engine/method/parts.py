@@ -1,0 +1,118 @@
+"""The tables of a method file other than its limits. Times are minutes."""
+
+import unicodedata
+from typing import Annotated, Any, Literal, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+
+from sstlims.engine.injection import InjectionRole
+from sstlims.engine.values import Stated
+
+
+def _plain_name(text: str) -> str:
+    if not text.strip():
+        raise ValueError("is empty")
+    if any(unicodedata.category(character) == "Cc" for character in text):
+        raise ValueError("holds a control character, such as a line break or a tab")
+    return unicodedata.normalize("NFC", text.strip())
+
+
+def _one_or_several(value: Any) -> Any:
+    return (value,) if isinstance(value, str) else value
+
+
+Name = Annotated[str, Field(max_length=200), AfterValidator(_plain_name)]
+Roles = Annotated[tuple[InjectionRole, ...], BeforeValidator(_one_or_several), Field(min_length=1)]
+Positive = Annotated[float, Field(gt=1e-9, lt=1e9)]
+Time = Annotated[float, Field(ge=0, lt=1e9)]
+TangentPercent = Annotated[float, Field(gt=5, lt=95)]
+NoiseFigure = Literal[
+    "detector_noise", "peak_to_peak_noise", "average_detector_noise", "average_peak_to_peak_noise", "baseline_noise"
+]
+
+
+class Component(Stated):
+    name: Name = Field(description="The name given to the peak.")
+    retention_time: Positive = Field(description="Expected retention time, in minutes.")
+    window: Positive = Field(description="Distance either side of the retention time, in minutes.")
+    match: Literal["closest", "largest"] = Field("closest", description="Which of several peaks in the window it is.")
+    optional: bool = Field(False, description="It may be absent, as an impurity may.")
+    reference: Name | None = Field(
+        None, description="The component for its relative resolution and retention, if not the method's."
+    )
+    internal_standard: Name | None = Field(None, description="The component that its response is divided by.")
+    calibrate_as: Name | None = Field(None, description="The component whose calibration gives its amount.")
+    response_factor: Positive = Field(1, description="Its response per amount, relative to that of `calibrate_as`.")
+
+    @property
+    def earliest(self) -> float:
+        return round(self.retention_time - self.window, 12)
+
+    @property
+    def latest(self) -> float:
+        return round(self.retention_time + self.window, 12)
+
+
+class Tangents(Stated):
+    through: Literal["percent", "inflection"] = Field(
+        "percent", description="Tangents pass 5% either side of a height, or touch the inflection points."
+    )
+    plates_percent: TangentPercent = Field(61, description="That height for `width_tangent`, in percent.")
+    resolution_percent: TangentPercent = Field(50, description="That height for `width_tangent_resolution`.")
+
+
+class Noise(Stated):
+    source: Literal["blank", "range"] = Field(
+        "blank", description="Signal-to-noise takes h from the earlier blanks, or from `start` to `end` of each trace."
+    )
+    window_widths: Annotated[float, Field(ge=1, le=1000)] | None = Field(
+        None, description="The window in a blank, in half-height widths; by default 5, and 20 under JP."
+    )
+    start: Time | None = Field(None, description="Start of a range without peaks, for detector noise and drift.")
+    end: Time | None = Field(None, description="End of that range.")
+    segment_width: Positive = Field(0.5, description="Width of each segment of the average noise figures, in minutes.")
+    baseline_start: Time | None = Field(None, description="Where baseline noise and drift start.")
+    baseline_end: Time | None = Field(None, description="Where baseline noise and drift end.")
+    baseline_percent: Annotated[float, Field(gt=0, le=50)] = Field(
+        5, description="Percentage of the run time over which baseline noise is averaged, at each end."
+    )
+    simple: NoiseFigure = Field("peak_to_peak_noise", description="The noise figure of `signal_to_noise_simple`.")
+
+    @model_validator(mode="after")
+    def _whole_ranges(self) -> Self:
+        for first, last in (("start", "end"), ("baseline_start", "baseline_end")):
+            start, end = getattr(self, first), getattr(self, last)
+            if (start is None) != (end is None):
+                raise ValueError(f"give both {first} and {last}")
+            if start is not None and start >= end:
+                raise ValueError(f"{first} must be before {last}")
+        if self.source == "range" and self.start is None:
+            raise ValueError('source = "range" needs start and end')
+        return self
+
+
+class CalibrationSettings(Stated):
+    model: Literal["single_point", "linear", "through_zero"] | None = Field(
+        None, description="The curve; by default linear, or single point where the standards have one level."
+    )
+    weighting: Literal["none", "1/x", "1/x2"] = Field("none", description="The weight of each standard in the fit.")
+    response: Literal["area", "height"] = Field("area", description="The figure that is calibrated.")
+    role: Roles = Field(("standard",), description="The roles of the injections that calibrate.")
+    amount_unit: str = Field("", max_length=30, description="The unit printed with amounts.")
+    unknowns_as: Name | None = Field(None, description="The component whose calibration gives unknown peaks' amounts.")
+
+    @model_validator(mode="after")
+    def _weights_need_a_fit(self) -> Self:
+        if self.model == "single_point" and self.weighting != "none":
+            raise ValueError("a single-point calibration has no weighting; remove it or choose another model")
+        return self
+
+
+class CustomField(Stated):
+    name: str = Field(max_length=60, description="Its name in limits and formulas: letters, digits and underscores.")
+    formula: str = Field(description="Arithmetic over built-in and other custom fields.")
+    label: Name | None = Field(None, description="Its heading in tables; by default the name.")
+    unit: str = Field("", max_length=30, description="The unit printed with it.")
+    decimals: Annotated[int, Field(ge=0, le=12)] | None = Field(
+        None, description="Decimal places in tables; by default six significant digits."
+    )

@@ -1,0 +1,148 @@
+"""Commented starting methods. Their limits are examples with a stated origin, never defaults of the engine."""
+
+import json
+from collections.abc import Sequence
+from typing import Literal, NamedTuple, get_args
+
+from sstlims.engine.results import Peak
+from sstlims.engine.wording import unknown_name
+from sstlims.errors import InputError
+
+TemplateKind = Literal["assay", "related-substances"]
+
+_MOST_COMPONENTS = 20
+
+
+class _Entry(NamedTuple):
+    name: str
+    retention_time: float
+    area: float
+
+
+_EXAMPLES = (_Entry("Main peak", 5.0, 100.0), _Entry("Impurity A", 4.0, 1.0))
+
+_HEAD = """\
+# A starting point. Replace the names, times and limits with those of your monograph or validated procedure.
+# Times are minutes. A value is rounded half up to the decimals of its limit, so 2.0 and 2 are different limits.
+
+name = "{name}"
+pharmacopoeia = "USP"  # or EP, JP, USP-legacy, JP-14, All
+# channel = "DAD1A"    # a part of the channel's name, where files hold several
+# void_time = 1.0      # for retention factor and selectivity
+reference = {main}  # relative retention and relative resolution are taken against this component
+"""
+
+_SYMMETRY = """
+# Ph. Eur. 2.2.46: 0.8 to 1.8 for the peak used for quantitation, unless the monograph differs.
+[[limits]]
+component = {main}
+field = "tailing"
+min = 0.8
+max = 1.8
+"""
+
+_ASSAY = """
+# USP <621>: five injections where the limit is 2.0% or less, six where it is more. The 2.0 is customary.
+# For a drug substance with no stated limit, replace max by the upper content limit: content_limit = 102.0
+[[limits]]
+component = {main}
+field = "area"
+statistic = "rsd"
+max = 2.0
+injections = 5
+
+# Customary; no pharmacopoeia has a general limit on plates.
+[[limits]]
+component = {main}
+field = "plates"
+min = 2000
+
+# Laboratory practice, for sets with check standards and brackets; no regulation gives these figures.
+# [[limits]]
+# component = {main}
+# field = "area"
+# statistic = "agreement"
+# min = 98.0
+# max = 102.0
+
+# [[limits]]
+# component = {main}
+# field = "area"
+# statistic = "cumulative_rsd"
+# max = 2.0
+"""
+
+_RELATED_SUBSTANCES = """
+# USP <621>: six injections where the limit is above 2.0%. The 5.0 is customary for a dilute standard.
+[[limits]]
+component = {main}
+field = "area"
+statistic = "rsd"
+max = 5.0
+injections = 6
+
+# Ph. Eur. 2.2.46 and USP <621>: at least 10 at the reporting threshold.
+# The set needs a blank, and after it an injection with the role sensitivity.
+[[limits]]
+component = {main}
+field = "signal_to_noise"
+role = "sensitivity"
+min = 10
+
+# Laboratory practice; take the figure from your validation. It needs a blank after the standards.
+# [[limits]]
+# component = {main}
+# field = "area"
+# statistic = "carry_over"
+# max = 0.10
+"""
+
+_CRITICAL_PAIR = """
+# JP calls a resolution of 1.5 complete separation. Add role = "resolution" if the pair has a solution of its own.
+[[limits]]
+component = {neighbour}
+field = "relative_resolution"
+min = 1.5
+"""
+
+
+def method_template(kind: TemplateKind, peaks: Sequence[Peak] = ()) -> str:
+    """A method as TOML. The largest of `peaks` become its components, and the very largest its main peak."""
+    if kind not in get_args(TemplateKind):
+        raise InputError(unknown_name("template", kind, get_args(TemplateKind)))
+    assay = kind == "assay"
+    entries = _entries(peaks) or list(_EXAMPLES[: 1 if assay else 2])
+    main = max(entries, key=lambda entry: entry.area)
+    others = [entry for entry in entries if entry is not main]
+    parts = [_HEAD.format(name="Assay" if assay else "Related substances", main=_quoted(main.name))]
+    parts += [_component(entry, entries, optional=entry is not main) for entry in sorted(entries, key=lambda e: e[1])]
+    parts.append((_SYMMETRY + (_ASSAY if assay else _RELATED_SUBSTANCES)).format(main=_quoted(main.name)))
+    if others and not assay:
+        neighbour = min(others, key=lambda entry: abs(entry.retention_time - main.retention_time))
+        parts.append(_CRITICAL_PAIR.format(neighbour=_quoted(neighbour.name)))
+    return "".join(parts)
+
+
+def _entries(peaks: Sequence[Peak]) -> list[_Entry]:
+    timed = {round(peak.figures.get("retention_time") or 0, 3): peak for peak in peaks}
+    found = [
+        _Entry(peak.component or "", time, peak.figures.get("area") or 0) for time, peak in timed.items() if time > 0
+    ]
+    largest = sorted(found, key=lambda entry: -entry.area)[:_MOST_COMPONENTS]
+    in_order = sorted(largest, key=lambda entry: entry.retention_time)
+    return [entry._replace(name=entry.name or f"Peak {number}") for number, entry in enumerate(in_order, 1)]
+
+
+def _component(entry: _Entry, entries: Sequence[_Entry], optional: bool) -> str:
+    """The window is 5% of the retention time, or less where it would overlap a neighbour's."""
+    gaps = [abs(other.retention_time - entry.retention_time) for other in entries if other is not entry]
+    window = min([0.05 * entry.retention_time, *(0.45 * gap for gap in gaps)])
+    return (
+        f"\n[[components]]\nname = {_quoted(entry.name)}\nretention_time = {entry.retention_time:.3f}\n"
+        f"window = {max(window, 0.001):.3f}  # either side of the retention time\n"
+        + ("optional = true  # it need not be in every injection\n" if optional else "")
+    )
+
+
+def _quoted(name: str) -> str:
+    return json.dumps(name, ensure_ascii=False)
