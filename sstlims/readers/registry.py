@@ -18,7 +18,8 @@ _LARGEST_VALUE = 1e100
 
 def formats() -> tuple[Format, ...]:
     """Every format, in the order in which they are tried. The generic ones take what no vendor's claims."""
-    from sstlims.readers import tabular, vendors
+    from sstlims.readers import vendors
+    from sstlims.readers.tabular import formats as tabular
 
     return (*vendors.FORMATS, *tabular.FORMATS)
 

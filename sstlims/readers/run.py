@@ -36,6 +36,10 @@ class ReadOptions(Stated):
     date_order: Literal["dmy", "mdy", "ymd"] | None = Field(None, description="Order of day, month and year")
     time_zone: str | None = Field(None, description="Zone of times that state none, such as Europe/Warsaw")
     wavelength: PositiveFloat | None = Field(None, description="Wavelength to take from a 3D file, in nm")
+    sheet: str | None = Field(None, description="The one sheet of a workbook to read")
+    resolution_against: Literal["previous", "next"] | None = Field(
+        None, description="The peak to which a table's resolution refers"
+    )
     columns: dict[str, str] = Field(default_factory=dict, description="Column heading for each field name")
 
 

@@ -1,0 +1,38 @@
+"""Read many sources, and report every refusal at once."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+from sstlims.errors import InputError
+from sstlims.readers.disk import find_sources
+from sstlims.readers.grouping import accepted
+from sstlims.readers.registry import DEFAULT_OPTIONS, read_source
+from sstlims.readers.run import ReadOptions, Run, Source
+
+
+def read_sources(sources: Iterable[Source], options: ReadOptions = DEFAULT_OPTIONS) -> list[tuple[Source, Run]]:
+    """Each injection with its source, in order, or one InputError that lists every source refused."""
+    return _read_each(sources, options)
+
+
+def read_all(paths: Sequence[Path], options: ReadOptions = DEFAULT_OPTIONS) -> list[tuple[Source, Run]]:
+    """As `read_sources`, for files, folders and zips. Those that cannot be opened are in the same list."""
+    return _read_each(find_sources(paths), options)
+
+
+def read_file(path: Path | str, options: ReadOptions = DEFAULT_OPTIONS) -> tuple[Run, ...]:
+    """The injections in one file, folder or zip."""
+    return tuple(run for _, run in read_all([Path(path)], options))
+
+
+def _read_each(found: Iterable[Source | InputError], options: ReadOptions) -> list[tuple[Source, Run]]:
+    outcomes: list[tuple[Source, Run] | InputError] = []
+    for source in found:
+        if isinstance(source, InputError):
+            outcomes.append(source)
+            continue
+        try:
+            outcomes.extend((source, run) for run in read_source(source, options))
+        except InputError as error:
+            outcomes.append(error)
+    return accepted(outcomes)

@@ -1,0 +1,1 @@
+"""Traces and peak tables in delimited text and in workbooks, whatever wrote them."""

@@ -1,0 +1,137 @@
+"""Delimited text as rows of cells, for the tables that mix words and numbers."""
+
+import csv
+import io
+import re
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+from itertools import islice
+
+from sstlims.errors import InputError
+from sstlims.readers import limits
+from sstlims.readers.rows import split_cells
+from sstlims.readers.run import ReadOptions
+
+DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "space": " "}
+_TOP_LINES = 500
+_TOP_CHARACTERS = 200_000
+
+
+class NoTableError(InputError):
+    """The text holds nothing that looks like the table sought."""
+
+
+@dataclass(frozen=True)
+class Row:
+    """`cells` stops at the last one that is filled; `width` counts the empty ones after it too."""
+
+    line: int
+    cells: tuple[str, ...]
+    width: int
+
+    @property
+    def place(self) -> str:
+        return f"line {self.line}"
+
+    @property
+    def filled(self) -> list[str]:
+        return [cell for cell in self.cells if cell]
+
+    def cell(self, column: int | None) -> str:
+        return self.cells[column] if column is not None and column < len(self.cells) else ""
+
+
+@dataclass(frozen=True)
+class Grid:
+    """The rows that are not blank. `open_end` is the last line's number if that line has no line end."""
+
+    source: str
+    delimiter: str
+    rows: tuple[Row, ...]
+    open_end: int | None
+
+    def check_widths(self, header: Row, rows: list[Row]) -> None:
+        """Refuse a row whose cells may not stand under their headings."""
+        usual = max(header.width, min((row.width for row in rows), default=0))
+        for row in rows:
+            if len(row.cells) > header.width or (row.width > usual and self.delimiter == ","):
+                cause = "put quotes round a name or number that contains the separator"
+            elif row.width < header.width and self.delimiter == " ":
+                cause = "spaces cannot mark an empty cell, so save the table with tabs or commas"
+            elif row.width < header.width and row.line == self.open_end:
+                cause = "the file is cut short"
+            else:
+                continue
+            cause = f"the row has {row.width} cells under {header.width} headings; {cause}"
+            raise InputError(cause, source=self.source, place=row.place)
+
+
+def delimiters(options: ReadOptions) -> list[str]:
+    """The separators to try, the least likely to be anything else first."""
+    return [DELIMITERS[options.delimiter]] if options.delimiter else list(DELIMITERS.values())
+
+
+def top_rows(text: str, delimiter: str) -> list[Row]:
+    """The rows among the first lines, from which a file's layout is decided."""
+    lines = text[:_TOP_CHARACTERS].split("\n", _TOP_LINES)
+    if len(lines) > _TOP_LINES or (len(text) > _TOP_CHARACTERS and len(lines) > 1):
+        lines.pop()
+    rows = (_line_row(number, line, delimiter) for number, line in enumerate(lines, 1))
+    return [row for row in rows if row.cells]
+
+
+def find_grid(text: str, source: str, options: ReadOptions, is_header: Callable[[Row], bool]) -> Grid | None:
+    """The text split by the first separator that gives it a header row."""
+    delimiter = next((d for d in delimiters(options) if any(map(is_header, top_rows(text, d)))), None)
+    if delimiter is None:
+        return None
+    last_line = text.count("\n") + 1
+    if last_line > limits.MAX_TEXT_ROWS:
+        raise InputError(f"the table has more than the limit of {limits.MAX_TEXT_ROWS:,} rows; split it", source=source)
+    rows = tuple(row for row in _all_rows(text, source, delimiter) if row.cells)
+    return Grid(source, delimiter, rows, None if text.endswith("\n") else last_line)
+
+
+def _line_row(number: int, line: str, delimiter: str) -> Row:
+    cells = split_cells(line, delimiter) if delimiter != " " else _spaced_cells(line)
+    return Row(number, tuple(cells), len(cells))
+
+
+def _spaced_cells(line: str) -> list[str]:
+    """Words are cells, but a unit in brackets stays with its heading, and wider gaps outrank single spaces."""
+    line = line[:_TOP_CHARACTERS].strip()
+    if '"' not in line and re.search(r"\t|  ", line) and not re.search(r"\d [-+]?\d", line):
+        return re.split(r"\s{2,}|\t", line)
+    cells: list[str] = []
+    for word in split_cells(line, " "):
+        if cells and (word.startswith(("(", "[")) or re.search(r"[(\[][^)\]]*$", cells[-1][-40:])):
+            cells[-1] += f" {word}"
+        else:
+            cells.append(word)
+    return cells
+
+
+def _all_rows(text: str, source: str, delimiter: str) -> Iterator[Row]:
+    if delimiter == " ":
+        yield from (_line_row(number, line, " ") for number, line in enumerate(text.split("\n"), 1))
+        return
+    lines = (_bounded(line, delimiter, source) for line in io.StringIO(text))
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=True)
+    line = 1
+    try:
+        for record in reader:
+            if any(cell.count("\n") and (cell.count(delimiter) > 1 or cell.endswith("\n")) for cell in record):
+                raise csv.Error("a quotation mark is never closed")
+            cells = [" ".join(cell.split()) for cell in islice(record, limits.MAX_COLUMNS)]
+            while cells and not cells[-1]:
+                cells.pop()
+            yield Row(line, tuple(cells), len(record))
+            line = reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(f"the row is damaged ({error})", source=source, place=f"line {line}") from error
+
+
+def _bounded(line: str, delimiter: str, source: str) -> str:
+    if line.count(delimiter) >= limits.MAX_COLUMNS:
+        raise InputError(f"a row has more than the limit of {limits.MAX_COLUMNS:,} columns", source=source)
+    return line

@@ -1,0 +1,222 @@
+"""Where a trace table starts, what separates its cells, and which columns are times and signals."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass
+from itertools import pairwise
+
+from sstlims.errors import InputError
+from sstlims.readers.numbers import is_number
+from sstlims.readers.run import ReadOptions
+from sstlims.readers.tabular.grid import NoTableError, Row, delimiters, top_rows
+from sstlims.readers.tabular.headings import MINUTES_PER, after_name, minutes_per, squash
+from sstlims.readers.tabular.labels import title_labels
+
+_TIME_NAMES = [
+    "time",
+    "t",
+    "x",
+    "rt",
+    "tr",
+    "rtime",
+    "rettime",
+    "retention",
+    "retentiontime",
+    "runtime",
+    "elapsedtime",
+    "zeit",
+    "retentionszeit",
+    "temps",
+    "tiempo",
+    "tempo",
+    "tijd",
+    "tid",
+    "czas",
+    "время",
+    "时间",
+    "保留时间",
+    "時間",
+    "保持時間",
+    "시간",
+]
+_COUNTER = re.compile(r"#|#?(index|idx|points?|no|nr|row|scan|id)#?|unnamed\d+|step(s|sec|min)?|datapoint")
+_NOT_A_DETECTOR = re.compile(r"pressure|temperature|flow|gradient|^%[a-d]$|^temp(c|degc)?$")
+_NO_VALUE = re.compile(r"[+-]?(nan|inf|infinity)", re.IGNORECASE)
+
+
+@dataclass(frozen=True)
+class TraceLayout:
+    """`signals` maps each signal column to its time column. `headings` are empty if the table has none."""
+
+    delimiter: str
+    titles: list[Row]
+    headings: list[str]
+    first_line: int
+    signals: dict[int, int]
+    unused: list[str]
+
+
+def time_unit_of(heading: str) -> str | None:
+    """The unit in a heading for time: '' if it states none, and None if the heading is not one for time."""
+    heading = heading.lstrip("# ")
+    name, bracket, unit = (*re.split(r"([(\[])", heading, maxsplit=1), "", "")[:3]
+    if bracket and squash(name) in _TIME_NAMES:
+        return unit.strip(")] ")
+    if squash(heading) in MINUTES_PER and len(squash(heading)) > 1:
+        return heading
+    # 'TS' and 'XM' are more likely names than a time with its unit.
+    rests = after_name(heading, _TIME_NAMES) if len(heading) != 2 or squash(heading) in _TIME_NAMES else []
+    return next((rest for rest in rests if not rest or minutes_per(rest)), None)
+
+
+def find_layout(text: str, source: str, options: ReadOptions) -> TraceLayout:
+    splits = {delimiter: top_rows(text, delimiter) for delimiter in delimiters(options)}
+    delimiter = max(splits, key=lambda d: sum(_is_data(row) for row in splits[d]))
+    rows = splits[delimiter]
+    data = [row for row in rows if _is_data(row)]
+    if not data:
+        raise NoTableError(
+            "no rows of time and signal were found, and no peak table with a retention time column; check --delimiter, "
+            "or name the columns, as in --columns retention_time=HEADING",
+            source=source,
+        )
+    width = Counter(len(row.cells) for row in data).most_common(1)[0][0]
+    data = [row for row in data if len(row.cells) == width]
+    titles, headings, first = _split_top(rows, data[0], options)
+    if delimiter == " " and len(headings) > width == 2:
+        headings = _two_headings(headings)
+    if headings and len(headings) != width:
+        cause = f"the rows have {width} values under {len(headings)} headings; check --delimiter and --decimal"
+        raise InputError(cause, source=source, place=data[0].place)
+    numeric = [c for c in range(width) if any(_is_value(row.cell(c)) for row in data)]
+    signals = _signals(headings, numeric, data, source, options)
+    used = {*signals, *signals.values()}
+    unused = [heading for c, heading in enumerate(headings) if c not in used and not _is_counter(heading)]
+    return TraceLayout(delimiter, titles, headings, first.line, signals, unused)
+
+
+def _is_value(cell: str) -> bool:
+    return is_number(cell) or bool(_NO_VALUE.fullmatch(cell))
+
+
+def _is_data(row: Row) -> bool:
+    """Two numbers at least, and mostly numbers. A cell such as '5 123' suggests a wrong separator and counts less."""
+    values = [cell for cell in row.cells[:20] if _is_value(cell)]
+    plain = [cell for cell in values if " " not in cell]
+    return len(values) >= 2 and bool(plain) and 2 * len(values) >= len(row.filled[:20]) and not _has_time(row)
+
+
+def _has_time(row: Row, mapped: str | None = None) -> bool:
+    if len(row.cells) < 2:
+        return False
+    if mapped and not mapped.isdigit():
+        return squash(mapped) in map(squash, row.cells)
+    return any(not is_number(cell) and time_unit_of(cell) is not None for cell in row.cells[:20])
+
+
+def _split_top(rows: list[Row], first_data: Row, options: ReadOptions) -> tuple[list[Row], list[str], Row]:
+    """Title rows, headings and the first row of data. A damaged first row counts as data, so that it is refused."""
+    start = rows.index(first_data)
+    while start and _may_be_data(rows[start - 1]):
+        start -= 1
+    above, first = rows[:start], rows[start]
+    mapped = options.columns.get("time")
+    if len(above) > 1 and _has_time(above[-2], mapped) and _is_unit_row(above[-1]):
+        names, units = above[-2:]
+        headings = [_with_unit(name, units.cell(column)) for column, name in enumerate(names.cells)]
+        return above[:-2], headings, first
+    header = next(
+        (i for i in reversed(range(start)) if _has_time(above[i], mapped) and _fits(above[i], first_data)), None
+    )
+    if header is None and above and (_has_time(above[-1]) or _is_other_header(above[-1], first_data)):
+        header = start - 1
+    if header is None:
+        return above, [], first
+    headings = list(above[header].cells)
+    headings = headings[1:] if headings[0] == "#" and len(headings) > len(first_data.cells) else headings
+    between = [row for row in above[header + 1 :] if not _is_remark(row)]
+    return above[:header], [heading.removeprefix("# ") for heading in headings], (*between, first)[0]
+
+
+def _may_be_data(row: Row) -> bool:
+    return len(row.cells) > 1 and is_number(row.cells[0])
+
+
+def _fits(header: Row, data: Row) -> bool:
+    return len(header.cells) == len(data.cells) and not any(map(is_number, header.cells[:2])) and not _is_remark(header)
+
+
+def _is_other_header(row: Row, data: Row) -> bool:
+    return len(row.cells) == len(data.cells) and not _is_remark(row) and not title_labels(row)
+
+
+def _is_remark(row: Row) -> bool:
+    first = row.filled[0]
+    return first.endswith(":") or not any(map(squash, row.cells)) or (first.startswith("#") and not _has_time(row))
+
+
+def _is_unit_row(row: Row) -> bool:
+    return any(minutes_per(cell) for cell in row.cells) and not any(map(is_number, row.cells))
+
+
+def _with_unit(name: str, unit: str) -> str:
+    return f"{name} ({unit.strip('()[]')})" if unit else name
+
+
+def _two_headings(words: list[str]) -> list[str]:
+    """Headings of several words, in a file that spaces separate."""
+    words = words[1:] if words[0] == "#" else words
+    cut = max((n for n in range(1, len(words)) if time_unit_of(" ".join(words[:n])) is not None), default=0)
+    return [" ".join(words[:cut]), " ".join(words[cut:])] if cut else words
+
+
+def _is_counter(heading: str) -> bool:
+    return not heading or bool(_COUNTER.fullmatch(squash(heading)))
+
+
+def _signals(
+    headings: list[str], numeric: list[int], data: list[Row], source: str, options: ReadOptions
+) -> dict[int, int]:
+    times = _mapped("time", headings, numeric, source, options) or _time_columns(headings, numeric, data, source)
+    signals = _mapped("signal", headings, numeric, source, options) or [
+        column
+        for column in numeric
+        if column not in times
+        and not (headings and (_is_counter(headings[column]) or _NOT_A_DETECTOR.search(squash(headings[column]))))
+    ]
+    if not signals or set(signals) & set(times):
+        raise InputError("no column holds a detector signal; name one with --columns signal=HEADING", source=source)
+    return {column: max((time for time in times if time < column), default=times[0]) for column in signals}
+
+
+def _mapped(field: str, headings: list[str], numeric: list[int], source: str, options: ReadOptions) -> list[int]:
+    """The column that the options give for a field, by its heading or else by its number."""
+    wanted = options.columns.get(field)
+    if wanted is None:
+        return []
+    found = [column for column, heading in enumerate(headings) if squash(heading) == squash(wanted)]
+    found = found or [column for column in numeric if str(column + 1) == wanted]
+    if len(found) != 1:
+        raise InputError(f"--columns {field}={wanted} matches {len(found)} columns of {headings}", source=source)
+    return found
+
+
+def _time_columns(headings: list[str], numeric: list[int], data: list[Row], source: str) -> list[int]:
+    if not headings:
+        if len(numeric) > 2 and _counts_rows(data, numeric[0]):
+            cause = "the first column may be times or row numbers; give --columns time=1 or time=2, and signal=NUMBER"
+            raise InputError(cause, source=source, place=data[0].place)
+        return numeric[:1]
+    times = [column for column, heading in enumerate(headings) if time_unit_of(heading) is not None]
+    if not times:
+        raise InputError(
+            f"none of the headings {', '.join(map(repr, headings[:12]))} is known as a time; "
+            "name it with --columns time=HEADING, or retention_time=HEADING for a peak table",
+            source=source,
+        )
+    return times
+
+
+def _counts_rows(data: list[Row], column: int) -> bool:
+    cells = [row.cell(column) for row in data]
+    return all(map(str.isdecimal, cells)) and all(int(b) - int(a) == 1 for a, b in pairwise(cells))
