@@ -1,0 +1,133 @@
+"""AIA/ANDI chromatography netCDF (ASTM E1947), which nearly every data system exports."""
+
+import numpy as np
+
+from sstlims.engine.trace import Array, Channel, Trace
+from sstlims.errors import InputError
+from sstlims.readers.format import Format
+from sstlims.readers.run import ReadOptions, Run, RunInfo, Source
+from sstlims.readers.vendors.aia_peaks import read_peaks
+from sstlims.readers.vendors.netcdf import Dataset, read_netcdf
+from sstlims.readers.vendors.notes import Notes, first_of
+from sstlims.readers.vendors.peak_tables import in_trace_units, is_stated
+from sstlims.readers.vendors.signals import MINUTES_PER, require_detector, time_unit
+
+_FILL = 9.9e36
+_SLOWEST_STEP_MINUTES = 0.09
+
+
+def _recognises(source: Source) -> bool:
+    data = source.files[0].data
+    return len(source.files) == 1 and data[:3] == b"CDF" and data[3:4] < b"\t"
+
+
+def _read(source: Source, options: ReadOptions) -> list[Run]:
+    dataset = read_netcdf(source.files[0].data, options)
+    notes = Notes()
+    is_ms = "total_intensity" in dataset.numbers and "ordinate_values" not in dataset.numbers
+    channel = _total_ion_current(dataset, notes) if is_ms else _channel(dataset, options, notes)
+    return [Run(source.name, _info(dataset, options, notes), (channel,))]
+
+
+def _channel(dataset: Dataset, options: ReadOptions, notes: Notes) -> Channel:
+    name = dataset.attributes.get("detector_name") or "Signal"
+    unit = first_of(dataset.attributes, "detector_unit", "detector_units")
+    require_detector(name, unit)
+    minutes = _minutes_per_unit(dataset, options, notes)
+    trace = _trace(dataset, minutes, notes)
+    peaks = read_peaks(dataset, minutes, trace, notes)
+    if trace is None and peaks is None:
+        raise InputError("the netCDF file holds no chromatogram; export it as AIA/ANDI", place="ordinate_values")
+    if not unit:
+        notes.assumptions.append("The file states no signal unit.")
+    if trace and peaks:
+        peaks = in_trace_units(peaks, trace, name, notes)
+    elif peaks:
+        unit = ""
+        notes.warnings.append("The file has no trace to confirm the unit of its heights and areas; kept as written.")
+    return Channel(name, unit, trace, peaks)
+
+
+def _total_ion_current(dataset: Dataset, notes: Notes) -> Channel:
+    if "scan_acquisition_time" not in dataset.numbers:
+        raise InputError("the scans have no times; export the file again", place="scan_acquisition_time")
+    notes.assumptions.append("This is an ANDI-MS file: only its total ion current is read, with times in seconds.")
+    return Channel("TIC", "", Trace(dataset.numbers["scan_acquisition_time"] / 60, dataset.numbers["total_intensity"]))
+
+
+def _minutes_per_unit(dataset: Dataset, options: ReadOptions, notes: Notes) -> float:
+    label = first_of(dataset.attributes, "retention_unit", "retention_units")
+    if not label:
+        notes.assumptions.append("The file states no time unit; seconds, the standard's unit, are assumed.")
+        return MINUTES_PER["s"]
+    unit = time_unit(label)
+    interval = _scalar(dataset, "actual_sampling_interval") or 0
+    if unit and not (unit == "min" and interval > _SLOWEST_STEP_MINUTES):
+        return MINUTES_PER[unit]
+    if options.time_unit:
+        notes.assumptions.append(f"Times were read in {options.time_unit}, as set; the file says {label!r}.")
+        return MINUTES_PER[options.time_unit]
+    doubt = f"is doubtful for a sampling interval of {interval:g}" if unit else "is not a unit of time"
+    raise InputError(f"{label!r} {doubt}; give the unit with --time-unit", place="retention_unit")
+
+
+def _trace(dataset: Dataset, minutes: float, notes: Notes) -> Trace | None:
+    signal = dataset.numbers.get("ordinate_values")
+    if signal is None or not signal.size:
+        return None
+    unwritten = np.flatnonzero(np.isfinite(signal) & (signal > _FILL))
+    if unwritten.size:
+        cause = f"point {unwritten[0] + 1} was never written; export the finished run again"
+        raise InputError(cause, place="ordinate_values")
+    time = _times(dataset, signal.size) * minutes
+    stated = (_scalar(dataset, "actual_run_time_length") or 0) * minutes
+    slack = max(0.01 * stated, 2 * np.ptp(time) / time.size)
+    if stated > 0 and min(abs(np.ptp(time) - stated), abs(time[-1] - stated)) > slack:
+        notes.warnings.append(
+            f"The file states a run of {stated:.4g} min, but its {time.size:,} points end at {time[-1]:.4g} min. "
+            "The points' own times are used; compare a retention time with the data system's."
+        )
+    return Trace(time, signal)
+
+
+def _times(dataset: Dataset, count: int) -> Array:
+    interval = _scalar(dataset, "actual_sampling_interval") or 0
+    uniform = interval > 0 and not dataset.attributes.get("uniform_sampling_flag", "").upper().startswith("N")
+    if uniform:
+        return (_scalar(dataset, "actual_delay_time") or 0) + interval * np.arange(count, dtype=np.float64)
+    listed = dataset.numbers.get("raw_data_retention")
+    if listed is None or listed.size != count:
+        raise InputError(
+            "the file gives neither an even sampling interval nor a time for each point, and a rate is never assumed; "
+            "export it again",
+            place="actual_sampling_interval",
+        )
+    return listed
+
+
+def _scalar(dataset: Dataset, name: str) -> float | None:
+    """The shortest decimal that the stored single-precision number stands for, so that 0.4 s does not drift."""
+    values = dataset.numbers.get(name, np.empty(0))
+    if values.size != 1 or not is_stated(values[0]):
+        return None
+    single = np.float32(values[0])
+    return float(str(single)) if single == values[0] else float(values[0])
+
+
+def _info(dataset: Dataset, options: ReadOptions, notes: Notes) -> RunInfo:
+    header = dataset.attributes
+    stamp, agilent_time = header.get("injection_date_time_stamp", ""), header.get("HP_injection_time")
+    # ChemStation stamps local time with +0000.
+    dates = (agilent_time, stamp.removesuffix("+0000")) if agilent_time else (stamp,)
+    volume = header.get("sample_injection_volume", "")
+    details = {
+        "sample_name": first_of(header, "sample_name", "sample_id"),
+        "vial": header.get("autosampler_position"),
+        "volume": None if volume.startswith("-") or not volume.strip("0.") else volume,
+        "instrument": first_of(header, "instrument_name", "instrument_id"),
+        "operator": header.get("operator_name"),
+    }
+    return notes.info(FORMAT, options, dates, details)
+
+
+FORMAT = Format("aia", "1", _recognises, _read)

@@ -1,0 +1,50 @@
+"""What the vendors' text exports have in common."""
+
+import re
+
+from sstlims.errors import InputError
+from sstlims.readers.run import ReadOptions, Source
+from sstlims.readers.text import decode_text, head
+from sstlims.readers.vendors.notes import Notes
+
+_HEAD_BYTES = 16_384
+
+
+def opening(source: Source) -> str:
+    """The start of a source that is a single file, for recognising it."""
+    return head(source.files[0].data, _HEAD_BYTES) if len(source.files) == 1 else ""
+
+
+def export_text(source: Source, options: ReadOptions, notes: Notes) -> str:
+    text, assumptions = decode_text(source.files[0].data, source.name, options.encoding)
+    notes.assumptions += assumptions
+    return text
+
+
+def stated_count(text: str | None, key: str, place: str | None = None) -> int:
+    """A count in a header, which may have thousands separators."""
+    if not re.fullmatch(r"\d{1,12}|\d{1,3}([.,' \xa0\u202f]\d{3}){1,3}", (text or "").strip(), re.ASCII):
+        raise InputError(f"{key!r} is missing or is not a count; the file is damaged or cut short", place=place)
+    return int(re.sub(r"\D", "", text or ""))
+
+
+def check_count(found: int, stated: int, what: str, place: str) -> None:
+    if found != stated:
+        cause = "the file is cut short" if found < stated else "the file is damaged"
+        raise InputError(
+            f"{cause}: it states {stated:,} {what} and holds {found:,}; export it again, unedited", place=place
+        )
+
+
+def check_last_row(text: str, notes: Notes) -> None:
+    """Data systems end every row. Without that line end, a last number shorter than the one above it was cut."""
+    rows = text[-4096:].split("\n")
+    if len(rows) < 2 or not rows[-1].strip():
+        return
+    above, last = (re.split(r"[\t;]|,(?=-?\d+$)", row.strip())[-1].lstrip("-") for row in rows[-2:])
+    if len(last) < len(above):
+        raise InputError(
+            f"the file is cut short within its last row, {rows[-1][-40:]!r}; export it again",
+            place=f"line {text.count(chr(10)) + 1}",
+        )
+    notes.warnings.append("The last row has no line end, so the file may have been edited or cut short.")

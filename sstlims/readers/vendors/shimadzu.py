@@ -1,0 +1,163 @@
+"""Shimadzu LabSolutions, LCsolution and GCsolution ASCII: LC, PDA and GC traces with their peak tables."""
+
+import re
+from dataclasses import replace
+
+import numpy as np
+
+from sstlims.engine.trace import Array, Channel, ImportedPeak, Trace
+from sstlims.errors import InputError
+from sstlims.readers.format import Format
+from sstlims.readers.rows import Rows
+from sstlims.readers.run import ReadOptions, Run, Source
+from sstlims.readers.vendors.exports import check_count, check_last_row, export_text, opening
+from sstlims.readers.vendors.notes import Notes, first_of, run_name
+from sstlims.readers.vendors.peak_tables import Peaks, imported_peak, in_order
+from sstlims.readers.vendors.shimadzu_sections import Section, split_injections
+from sstlims.readers.vendors.signals import wavelength_column
+
+_OPENING = re.compile(
+    r'^"?\[(header\]"?.*\n+"?(application name|data file name)|(lc |pda multi )?chromatogram ?\(.+\)\]|peak table ?\()',
+    re.IGNORECASE | re.MULTILINE,
+)
+_TRACE = re.compile(r"(?:lc |gc |(?P<pda>pda multi ))?chromatogram ?\((?P<name>.+)\)", re.IGNORECASE)
+_TABLE = re.compile(r"peak table ?\((?P<name>.+)\)", re.IGNORECASE)
+_FIGURES = {
+    "r.time": "retention_time",
+    "i.time": "start",
+    "f.time": "end",
+    "area": "area",
+    "height": "height",
+    "area%": "area_percent",
+    "conc.": "amount",
+    "k'": "retention_factor",
+    "plate #": "plates",
+    "tailing": "tailing",
+    "resolution": "resolution",
+    "sep.factor": "selectivity",
+}
+_TIME_ROUNDING = 2e-5
+_MOST_MILLI_ABSORBANCE = 10_000
+
+
+def _recognises(source: Source) -> bool:
+    return bool(_OPENING.search(opening(source)))
+
+
+def _read(source: Source, options: ReadOptions) -> list[Run]:
+    shared = Notes()
+    text = export_text(source, options, shared)
+    injections = split_injections(text, source.name, options)
+    if injections[-1][-1].check_whole():
+        check_last_row(text, shared)
+    shared.assumptions += injections[0][0].numbers.assumptions
+    return [
+        _run(run_name(source.name, number, len(injections)), sections, options, shared)
+        for number, sections in enumerate(injections, 1)
+    ]
+
+
+def _run(name: str, sections: list[Section], options: ReadOptions, shared: Notes) -> Run:
+    notes = Notes(list(shared.assumptions), list(shared.warnings))
+    channels = _channels(sections, options, notes)
+    header: dict[str, str] = {}
+    for section in sections:
+        if section.title.casefold() in ("sample information", "configuration"):
+            header |= section.keys
+    details = {
+        "sample_name": first_of(header, "sample name", "sample id"),
+        "vial": header.get("vial#", "").removeprefix("-1"),
+        "volume": header.get("injection volume"),
+        "instrument": header.get("instrument name"),
+        "operator": header.get("operator name"),
+    }
+    return Run(name, notes.info(FORMAT, options, [first_of(header, "acquired", "acquisition date")], details), channels)
+
+
+def _channels(sections: list[Section], options: ReadOptions, notes: Notes) -> tuple[Channel, ...]:
+    tables = {m["name"].casefold(): (m["name"], s) for s in sections if (m := _TABLE.fullmatch(s.title))}
+    channels = []
+    for section in sections:
+        if match := _TRACE.fullmatch(section.title):
+            name = ("PDA-" if match["pda"] else "") + match["name"]
+            # The table of a detector with one channel is named for the detector alone.
+            table = tables.pop(name.casefold(), None) or tables.pop(name.casefold().removesuffix("-ch1"), None)
+            channels.append(_channel(name, section, table[1] if table else None, notes))
+    alone = [Channel(name, peaks=peaks) for name, table in tables.values() if (peaks := _peaks(table, 1))]
+    for section in sections:
+        if section.title.casefold() == "pda 3d" and (options.wavelength or not (channels or alone)):
+            channels.append(_wavelength(section, options, notes))
+    if not channels and not alone:
+        raise InputError("the export holds no chromatogram and no peak; tick Chromatogram when converting to ASCII")
+    if not channels:
+        notes.warnings.append("The file holds peak tables but no trace; heights and areas are kept as written.")
+    elif alone:
+        names = ", ".join(channel.name for channel in alone)
+        notes.warnings.append(f"The peak table of {names} has no trace in the file and was left out.")
+    return tuple(channels or alone)
+
+
+def _channel(name: str, section: Section, table: Section | None, notes: Notes) -> Channel:
+    rows = section.rows(section.count("# of Points"), 2)
+    unit = section.keys.get("intensity units", "")
+    multiplier = section.number("Intensity Multiplier") if unit or "intensity multiplier" in section.keys else 1.0
+    if multiplier <= 0:
+        raise InputError("'Intensity Multiplier' is not above 0; export the file again", place=section.place)
+    signal = rows.values[:, 1] * multiplier
+    notes.assumptions.append(
+        f"{name}: intensities, heights and areas were multiplied by the file's {multiplier:g} to give {unit}."
+        if unit
+        else f"{name}: the file states no unit; intensities, heights and areas are multiplied by {multiplier:g}."
+    )
+    if unit.casefold() == "mau" and np.abs(signal).max() > _MOST_MILLI_ABSORBANCE:
+        notes.warnings.append(
+            f"{name} is labelled mAU but reaches {np.abs(signal).max():,.0f}, so it is probably in µAU. "
+            "The stated scale is kept."
+        )
+    return Channel(name, unit, Trace(_times(section, rows), signal), _peaks(table, multiplier) if table else None)
+
+
+def _wavelength(section: Section, options: ReadOptions, notes: Notes) -> Channel:
+    """The row under the headings lists the wavelengths, in hundredths of a nanometre."""
+    listed, _, rest = section.body.partition("\n")
+    wavelengths = [section.parse(cell, section.body_line) / 100 for cell in section.cells(listed) if cell]
+    check_count(len(wavelengths), section.count("# of Wavelength Axis Points"), "wavelengths", section.place)
+    column = wavelength_column(wavelengths, options, notes)
+    matrix = replace(section, body=rest, body_line=section.body_line + 1)
+    rows = matrix.rows(section.count("# of Time Axis Points"), len(wavelengths) + 1)
+    notes.assumptions.append("PDA 3D states no unit; its values are kept as written, and are probably µAU.")
+    return Channel(f"PDA 3D {wavelengths[column]:g} nm", "", Trace(_times(section, rows), rows.values[:, column + 1]))
+
+
+def _times(section: Section, rows: Rows) -> Array:
+    """Times are printed to 5 decimals, so the interval gives better ones, unless it is itself rounded."""
+    printed = rows.values[:, 0]
+    interval = section.number("Interval(msec)")
+    even = printed[0] + np.arange(printed.size, dtype=np.float64) * interval / 60_000
+    if np.abs(even - printed).max() <= _TIME_ROUNDING:
+        return even
+    rows.check_time(section.source)
+    off = np.abs(np.diff(printed) * 60_000 - interval) > 2 + 0.05 * interval
+    if off.any():
+        raise InputError(
+            f"the time does not follow from the stated interval of {interval:g} ms; export the file again, unedited",
+            place=f"line {rows.lines[off.argmax() + 1]}",
+        )
+    return printed
+
+
+def _peaks(table: Section, multiplier: float) -> Peaks:
+    rows = table.table()
+    check_count(len(rows), table.count("# of Peaks"), "peaks", table.place)
+    if rows and "r.time" not in table.headings:
+        raise InputError("the peak table has no R.Time column; export it with the default columns", place=table.place)
+    return in_order(_peak(table, line, row, multiplier) for line, row in rows)
+
+
+def _peak(table: Section, line: int, row: dict[str, str], multiplier: float) -> ImportedPeak | None:
+    figures = {field: table.parse(row[key], line) for key, field in _FIGURES.items() if row.get(key, "").strip("-")}
+    figures |= {field: figures[field] * multiplier for field in ("area", "height") if field in figures}
+    return imported_peak(figures, row.get("name"), row.get("mark"))
+
+
+FORMAT = Format("shimadzu_ascii", "1", _recognises, _read)

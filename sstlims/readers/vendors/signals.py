@@ -1,0 +1,49 @@
+"""Rules about signals that hold whoever made the instrument."""
+
+import re
+from collections.abc import Sequence
+
+import numpy as np
+
+from sstlims.errors import InputError
+from sstlims.readers.run import ReadOptions
+from sstlims.readers.vendors.notes import Notes
+
+MINUTES_PER = {"min": 1.0, "s": 1 / 60, "ms": 1 / 60_000}
+
+_TIME_UNITS = {"ms": r"ms|msecs?|milliseconds?", "s": r"s|secs?|seconds?", "min": r"mins?|minutes?"}
+_STATUS_UNIT = re.compile(r"bar|psi|[km]pa|kgf/cm2|[°º]c|deg ?c|℃|[mµμu]l/min", re.IGNORECASE)
+_STATUS_NAME = re.compile(r"(?<![a-z])(pressure|temperature|temp|pump|pmp\d)(?![a-z]{2})", re.IGNORECASE)
+
+
+def time_unit(text: str) -> str | None:
+    """The key of MINUTES_PER that a label such as 'Time-Sec' names."""
+    words = re.findall("[a-z]+", text.casefold())
+    return next((unit for unit, form in _TIME_UNITS.items() for word in words if re.fullmatch(form, word)), None)
+
+
+def is_status_trace(name: str, unit: str) -> bool:
+    """Whether this is a record of pressure, flow or temperature, and so not a channel."""
+    return bool(_STATUS_UNIT.fullmatch(unit.strip()) or _STATUS_NAME.search(name))
+
+
+def require_detector(name: str, unit: str) -> None:
+    if is_status_trace(name, unit):
+        raise InputError(f"{name!r} is a pump or temperature trace, not a detector signal; export the detector channel")
+
+
+def wavelength_column(wavelengths: Sequence[float], options: ReadOptions, notes: Notes) -> int:
+    """The index of the recorded wavelength nearest to the one asked for, which must lie within the recorded range."""
+    recorded = np.array(wavelengths)
+    span = f"{recorded.size} wavelengths from {recorded.min():g} to {recorded.max():g} nm"
+    if options.wavelength is None:
+        raise InputError(f"this is a 3D export with {span}; choose one with --wavelength")
+    index = int(np.abs(recorded - options.wavelength).argmin())
+    step = float(np.median(np.abs(np.diff(recorded)))) if recorded.size > 1 else 1.0
+    if abs(recorded[index] - options.wavelength) > min(0.6 * step, 5):
+        raise InputError(f"none of the file's {span} is near {options.wavelength:g} nm; choose another --wavelength")
+    notes.assumptions.append(
+        f"The trace is the recorded wavelength {recorded[index]:g} nm, the nearest to {options.wavelength:g} nm, "
+        "with no bandwidth or reference applied."
+    )
+    return index
