@@ -3,8 +3,11 @@
 from sstlims.readers.batch import read_all, read_file, read_sources
 from sstlims.readers.disk import gather
 from sstlims.readers.grouping import RefusedFilesError, sources_from
+from sstlims.readers.methods import read_method
 from sstlims.readers.registry import read_source
+from sstlims.readers.roles import propose_role
 from sstlims.readers.run import ReadOptions, Run, RunInfo, Source, SourceFile
+from sstlims.readers.sequence import SequenceRow, read_sequence
 from sstlims.readers.text import Decoded, decode_text
 
 __all__ = [
@@ -13,12 +16,16 @@ __all__ = [
     "RefusedFilesError",
     "Run",
     "RunInfo",
+    "SequenceRow",
     "Source",
     "SourceFile",
     "decode_text",
     "gather",
+    "propose_role",
     "read_all",
     "read_file",
+    "read_method",
+    "read_sequence",
     "read_source",
     "read_sources",
     "sources_from",

@@ -1,15 +1,24 @@
-"""The generic formats."""
+"""The generic formats. Either holds a trace or a peak table, and its headings say which."""
 
 import re
+from difflib import get_close_matches
 
+from sstlims.errors import InputError
 from sstlims.readers.format import Format
 from sstlims.readers.run import ReadOptions, Run, Source
+from sstlims.readers.tabular.grid import NoTableError, find_grid
 from sstlims.readers.tabular.labels import VERSION
+from sstlims.readers.tabular.peak_columns import is_peak_header
+from sstlims.readers.tabular.peak_headings import FIELD_NAMES
+from sstlims.readers.tabular.peak_tables import read_peak_table
 from sstlims.readers.tabular.traces import read_trace_table
-from sstlims.readers.text import decode_text, head
+from sstlims.readers.tabular.workbook import in_sheet, is_workbook, read_sheets
+from sstlims.readers.text import Decoded, decode_text, head
 
 _TEXT = "Delimited text"
+_WORKBOOK = "Excel workbook"
 _BINARY_OR_MARKUP = re.compile(r"[\x00-\x08\x0e-\x19]|\A\s*(%PDF|<\?xml|<!doctype|<html|\{\s*\")", re.IGNORECASE)
+_MAPPABLE = ("time", "signal", *FIELD_NAMES)
 
 
 def _is_text(source: Source) -> bool:
@@ -17,8 +26,62 @@ def _is_text(source: Source) -> bool:
 
 
 def _read_text(source: Source, options: ReadOptions) -> list[Run]:
-    decoded = decode_text(source.files[0].data, source.name, options.encoding)
-    return [read_trace_table(decoded, source.name, _TEXT, options)]
+    return _read_table(decode_text(source.files[0].data, source.name, options.encoding), source.name, _TEXT, options)
 
 
-FORMATS = (Format(_TEXT, VERSION, _is_text, _read_text),)
+def _is_workbook(source: Source) -> bool:
+    return len(source.files) == 1 and is_workbook(source.files[0].data)
+
+
+def _read_workbook(source: Source, options: ReadOptions) -> list[Run]:
+    """Each sheet that holds a table gives its injections. With several, the sheet's name joins theirs."""
+    tables: dict[str, list[Run]] = {}
+    others: dict[str, InputError] = {}
+    for sheet in read_sheets(source.files[0].data, source.name, options):
+        try:
+            with in_sheet(sheet.name):
+                tables[sheet.name] = _read_table(sheet.decoded, source.name, _WORKBOOK, sheet.options)
+        except NoTableError as error:
+            others[sheet.name] = error
+    if not tables:
+        raise next(iter(others.values()), InputError("the workbook is empty", source=source.name))
+    _check_sheets_differ(tables, source.name)
+    warnings = (f"No table was found in these sheets: {', '.join(others)}.",) if others else ()
+    return [
+        Run(
+            run.name if len(tables) == 1 else f"{source.name}/{name}{run.name.removeprefix(source.name)}",
+            run.info.model_copy(update={"warnings": run.info.warnings + warnings}),
+            run.channels,
+        )
+        for name, runs in tables.items()
+        for run in runs
+    ]
+
+
+def _check_sheets_differ(tables: dict[str, list[Run]], source: str) -> None:
+    """A report may list one injection's peaks on two sheets, under different columns. They are not two replicates."""
+    seen: dict[tuple[float, ...], tuple[str, set[str]]] = {}
+    for sheet, run in ((sheet, run) for sheet, runs in tables.items() for run in runs):
+        if peaks := run.channels[0].peaks:
+            fields = {field for peak in peaks for field in peak.figures}
+            first, its_fields = seen.setdefault(tuple(p.figures["retention_time"] for p in peaks), (sheet, fields))
+            if first != sheet and fields != its_fields:
+                cause = f"the sheets {first!r} and {sheet!r} list the same peaks; choose one with --sheet"
+                raise InputError(cause, source=source)
+
+
+def _read_table(decoded: Decoded, source: str, format_name: str, options: ReadOptions) -> list[Run]:
+    for field in options.columns:
+        if field not in _MAPPABLE:
+            nearest = get_close_matches(field, _MAPPABLE, 1, cutoff=0)[0]
+            raise InputError(
+                f"--columns names {field!r}, which is not a field; the nearest is {nearest}", source=source
+            )
+    if not {"time", "signal"} & set(options.columns):
+        grid = find_grid(decoded.text, source, options, lambda row: is_peak_header(row, options.columns))
+        if grid:
+            return read_peak_table(grid, format_name, options, decoded.assumptions)
+    return [read_trace_table(decoded, source, format_name, options)]
+
+
+FORMATS = (Format(_WORKBOOK, VERSION, _is_workbook, _read_workbook), Format(_TEXT, VERSION, _is_text, _read_text))

@@ -15,7 +15,7 @@ LABELS = {
     "file": "file|file name|data file|data file name|result file",
     "sample_name": "sample name|injection name|sample|sample id",
     "injection": "injection|injection #|injection no|injection number|inj|inj #|inj no|replicate|run",
-    "injection_id": "injection id|result id",
+    "injection_id": "injection id",
     "vial": "vial|vial #|vial no|vial number|position|location",
     "volume": "injection volume|injection volume ul|inj volume|inj vol|inj vol ul|inject volume|inject volume ul",
     "instrument": "instrument|instrument name|system name|system",

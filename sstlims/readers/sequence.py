@@ -1,0 +1,148 @@
+"""Sequence files: a table that says what each injection was."""
+
+import re
+from dataclasses import dataclass
+from pathlib import Path
+from typing import get_args
+
+from pydantic import ValidationError
+
+from sstlims.engine.injection import InjectionRole, Preparation
+from sstlims.errors import InputError
+from sstlims.readers import limits
+from sstlims.readers.disk import load
+from sstlims.readers.numbers import NumberFormat, decide_format
+from sstlims.readers.registry import DEFAULT_OPTIONS
+from sstlims.readers.roles import role_named
+from sstlims.readers.run import ReadOptions, SourceFile
+from sstlims.readers.sequence_columns import SequenceColumns, is_sequence_header, sequence_columns
+from sstlims.readers.tabular.grid import Grid, Row, find_grid
+from sstlims.readers.tabular.workbook import in_sheet, is_workbook, read_sheets
+from sstlims.readers.text import decode_text
+
+_QUANTITIES = ("weight", "dilution", "purity")
+_BLANK = re.compile(r"|[-–—]+|n[./]?a\.?|none|null", re.IGNORECASE)
+_NOT_EXCLUDED = re.compile(r"no?|false|0", re.IGNORECASE)
+_NO_REASON = re.compile(r"y(es)?|true|1|x|excluded?", re.IGNORECASE)
+_FRACTION = 1.1
+_NO_HEADER = "no header row with the columns 'file' and 'role' was found"
+
+
+@dataclass(frozen=True)
+class SequenceRow:
+    """`file` is an injection's name as typed. `excluded` is the reason for leaving it out of the checks."""
+
+    file: str
+    preparation: Preparation
+    excluded: str | None = None
+    assumptions: tuple[str, ...] = ()
+
+
+def read_sequence(path: Path | str | SourceFile, options: ReadOptions = DEFAULT_OPTIONS) -> list[SequenceRow]:
+    """The rows of a CSV or .xlsx sequence file, in order."""
+    file = path if isinstance(path, SourceFile) else load(Path(path))
+    limits.check_size(len(file.data), file.name)
+    if is_workbook(file.data):
+        return _read_workbook(file, options)
+    decoded = decode_text(file.data, file.name, options.encoding)
+    grid = find_grid(decoded.text, file.name, options, is_sequence_header)
+    if grid is None:
+        raise InputError(_NO_HEADER, source=file.name)
+    return _read_grid(grid, options, decoded.assumptions)
+
+
+def _read_workbook(file: SourceFile, options: ReadOptions) -> list[SequenceRow]:
+    found = {}
+    for sheet in read_sheets(file.data, file.name, options):
+        with in_sheet(sheet.name):
+            if grid := find_grid(sheet.decoded.text, file.name, sheet.options, is_sequence_header):
+                found[sheet.name] = _read_grid(grid, sheet.options, sheet.decoded.assumptions)
+    if len(found) != 1:
+        raise InputError(f"choose one of the sheets {[*found]} with --sheet" if found else _NO_HEADER, source=file.name)
+    return found.popitem()[1]
+
+
+def _read_grid(grid: Grid, options: ReadOptions, assumptions: tuple[str, ...]) -> list[SequenceRow]:
+    header = next((row for row in grid.rows if is_sequence_header(row)), None)
+    if header is None:
+        raise InputError(_NO_HEADER, source=grid.source)
+    columns = sequence_columns(header, grid.source)
+    rows = [row for row in grid.rows if row.line > header.line and row.cells != header.cells and not _is_remark(row)]
+    if not rows:
+        raise InputError("the sequence lists no injection", source=grid.source, place=header.place)
+    grid.check_widths(header, rows)
+    numeric = [*columns.amounts.values(), *(columns.fields[name] for name in _QUANTITIES if name in columns.fields)]
+    cells = (row.cell(column).rstrip("% ") for row in rows for column in numeric)
+    numbers = decide_format(cells, grid.source, options, grid.delimiter)
+    assumptions += numbers.assumptions
+    if columns.unused:
+        assumptions += (f"These columns of the sequence are not read: {', '.join(columns.unused)}.",)
+    reader = _RowReader(grid.source, header, columns, numbers)
+    sequence: dict[str, SequenceRow] = {}
+    for row in rows:
+        name = reader.text(row, "file").replace("\\", "/")
+        if not name or name in sequence:
+            cause = f"{name!r} is listed twice; give each injection one row" if name else "the row names no file"
+            raise InputError(cause, source=grid.source, place=row.place)
+        sequence[name] = SequenceRow(name, reader.preparation(row), reader.exclusion(row), assumptions)
+    return list(sequence.values())
+
+
+def _is_remark(row: Row) -> bool:
+    return len(row.cells) == 1 and row.cells[0].startswith("#")
+
+
+@dataclass(frozen=True)
+class _RowReader:
+    source: str
+    header: Row
+    columns: SequenceColumns
+    numbers: NumberFormat
+
+    def text(self, row: Row, field: str) -> str:
+        return row.cell(self.columns.fields.get(field))
+
+    def preparation(self, row: Row) -> Preparation:
+        if any(cell and not self.header.cell(i) and i for i, cell in enumerate(row.cells)):
+            raise InputError("a value stands in a column that has no heading", source=self.source, place=row.place)
+        given = {name: self._number(row, self.columns.fields.get(name)) for name in _QUANTITIES}
+        amounts = {name: self._number(row, column) for name, column in self.columns.amounts.items()}
+        purity = given["purity"]
+        if purity is not None and 0 < purity <= _FRACTION and "%" not in self.text(row, "purity"):
+            cause = f"purity is a percentage, and {purity:g} looks like a fraction; write {100 * purity:g}"
+            raise self._refusal(cause, row, self.columns.fields["purity"])
+        stated = {name: amount for name, amount in amounts.items() if amount is not None}
+        try:
+            return Preparation(role=self._role(row), label=self.text(row, "label"), amounts=stated, **given)
+        except ValidationError as error:
+            fault = error.errors()[0]
+            column = (self.columns.amounts if fault["loc"][0] == "amounts" else self.columns.fields)[
+                str(fault["loc"][-1])
+            ]
+            raise self._refusal(fault["msg"].replace("Input", repr(row.cell(column))), row, column) from None
+
+    def exclusion(self, row: Row) -> str | None:
+        reason = self.text(row, "exclude")
+        if _NO_REASON.fullmatch(reason):
+            cause = f"write the reason for the exclusion in place of {reason!r}"
+            raise self._refusal(cause, row, self.columns.fields["exclude"])
+        return None if _BLANK.fullmatch(reason) or _NOT_EXCLUDED.fullmatch(reason) else reason
+
+    def _role(self, row: Row) -> InjectionRole:
+        if role := role_named(self.text(row, "role")):
+            return role
+        cause = f"{self.text(row, 'role')!r} is not a role; write one of {', '.join(get_args(InjectionRole))}"
+        raise self._refusal(cause, row, self.columns.fields["role"])
+
+    def _number(self, row: Row, column: int | None) -> float | None:
+        cell = row.cell(column)
+        if column is None or _BLANK.fullmatch(cell):
+            return None
+        cell = cell.rstrip("% ") if column == self.columns.fields.get("purity") else cell
+        return self.numbers.parse(cell, self.source, self._place(row, column))
+
+    def _place(self, row: Row, column: int) -> str:
+        return f"{row.place}, column {self.header.cell(column)!r}"
+
+    def _refusal(self, cause: str, row: Row, column: int) -> InputError:
+        return InputError(cause, source=self.source, place=self._place(row, column))

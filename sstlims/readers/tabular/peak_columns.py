@@ -1,0 +1,162 @@
+"""Which column of a peak table holds which field, and in what unit."""
+
+import re
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+from sstlims.engine.fields import FIELDS, PEAK_FIELDS
+from sstlims.errors import InputError
+from sstlims.readers.numbers import is_number
+from sstlims.readers.run import ReadOptions
+from sstlims.readers.tabular.grid import Row
+from sstlims.readers.tabular.headings import MINUTES_PER, SIGNAL_UNITS, minutes_per, split_unit, squash, unit_ratio
+from sstlims.readers.tabular.peak_headings import spellings
+
+_AREA_UNITS = {
+    f"{signal}{times}{time}": (SIGNAL_UNITS.get(signal, ""), round(60 * MINUTES_PER[time]))
+    for signal in (*SIGNAL_UNITS, "")
+    for times in ("", "x")
+    for time in ("s", "sec", "min")
+}
+_MAPPED = -1
+
+
+@dataclass(frozen=True)
+class Column:
+    """`unit` is the squashed rest of the heading. The lowest `rank` wins among the columns for one field."""
+
+    index: int
+    heading: str
+    field: str
+    unit: str
+    rank: int
+
+
+@dataclass(frozen=True)
+class PeakColumns:
+    """A figure times its scale is in minutes, or in `unit`, or in `unit` x seconds."""
+
+    by_field: dict[str, Column]
+    scales: dict[str, float]
+    unit: str
+    assumptions: list[str]
+
+    def cell(self, row: Row, field: str) -> str:
+        return row.cell(self.by_field[field].index) if field in self.by_field else ""
+
+
+def is_peak_header(row: Row, mapping: Mapping[str, str]) -> bool:
+    """A retention time beside a name or another figure. A plain 'Time' needs an area, or it is a trace's."""
+    if len(row.cells) < 2 or any(is_number(cell) or cell.endswith(":") for cell in row.cells):
+        return False
+    found = {column.field: column for column in _recognise(row.cells, mapping)}
+    time = found.pop("retention_time", None)
+    if time and time.rank != _MAPPED and squash(time.heading).startswith("time"):
+        return "area" in found
+    return time is not None and any(field in PEAK_FIELDS or field == "component" for field in found)
+
+
+def peak_columns(headings: Sequence[str], source: str, place: str, options: ReadOptions) -> PeakColumns:
+    candidates = defaultdict(list)
+    for column in sorted(_recognise(headings, options.columns), key=lambda column: column.rank):
+        candidates[column.field].append(column)
+    for field, heading in options.columns.items():
+        if field in PEAK_FIELDS and not any(column.rank == _MAPPED for column in candidates.get(field, ())):
+            raise InputError(f"--columns {field}={heading} matches no column", source=source, place=place)
+    for field, (best, *others) in candidates.items():
+        if others and others[0].rank == best.rank and field in PEAK_FIELDS:
+            cause = (
+                f"{best.heading!r} and {others[0].heading!r} both give {field}; choose with --columns {field}=HEADING"
+            )
+            raise InputError(cause, source=source, place=place)
+    by_field = {field: columns[0] for field, columns in candidates.items()}
+    times, time_notes = _time_scales(by_field, source, place, options)
+    unit, area, area_notes = _area_scale(by_field, source, place)
+    used = {column.index for column in by_field.values()}
+    unused = [heading for index, heading in enumerate(headings) if heading and index not in used]
+    notes = [f"These columns are not read: {', '.join(unused)}. --columns maps one to a field."] if unused else []
+    scales = {field: 1.0 for field in by_field if field in PEAK_FIELDS} | times | area
+    return PeakColumns(by_field, scales, unit, [*time_notes, *area_notes, *notes])
+
+
+def is_unit(text: str) -> bool:
+    """Whether a cell of a second header row is a unit, or the edition that a figure follows."""
+    key = squash(text)
+    return key in MINUTES_PER or key in _AREA_UNITS or key in SIGNAL_UNITS or key in ("%", "ep", "usp", "jp", "aia")
+
+
+def _recognise(headings: Sequence[str], mapping: Mapping[str, str]) -> list[Column]:
+    columns = []
+    for index, heading in enumerate(headings):
+        bare, unit = split_unit(heading)
+        mapped = [field for field, wanted in mapping.items() if squash(wanted) in (squash(heading), squash(bare))]
+        if heading and mapped:
+            columns += [Column(index, heading, field, _mapped_unit(heading, unit, field), _MAPPED) for field in mapped]
+        elif column := _by_spelling(index, heading):
+            columns.append(column)
+    return columns
+
+
+def _mapped_unit(heading: str, bracketed: str, field: str) -> str:
+    words = [squash(word) for word in re.split(r"[\s_/(\[]", heading)[1:]]
+    tails = (squash(bracketed), "".join(words[-2:]), "".join(words[-1:]))
+    return next((tail for tail in tails if tail and _suits(tail, field)), "")
+
+
+def _by_spelling(index: int, heading: str) -> Column | None:
+    """The longest known name that leaves nothing of the heading but a unit that suits the field."""
+    key = squash(heading)
+    for cut in range(len(key), 0, -1):
+        field, rank = spellings().get(key[:cut], ("", 0))
+        if field and (cut == len(key) or _suits(key[cut:], field) or _any_unit(heading, key[:cut], field)):
+            return Column(index, heading, field, key[cut:], rank)
+    return None
+
+
+def _suits(unit: str, field: str) -> bool:
+    if field == "area":
+        return unit in _AREA_UNITS or unit in SIGNAL_UNITS
+    if field == "height":
+        return unit in SIGNAL_UNITS
+    if _is_time(field):
+        return minutes_per(unit) is not None
+    return field == "area_percent" and unit == "%"
+
+
+def _any_unit(heading: str, name: str, field: str) -> bool:
+    return field == "amount" and squash(split_unit(heading)[0]) == name
+
+
+def _is_time(field: str) -> bool:
+    return field in FIELDS and FIELDS[field].unit == "min"
+
+
+def _time_scales(
+    by_field: dict[str, Column], source: str, place: str, options: ReadOptions
+) -> tuple[dict[str, float], list[str]]:
+    stated = {field: minutes_per(column.unit) for field, column in by_field.items() if _is_time(field)}
+    bare = ", ".join(by_field[field].heading for field, minutes in stated.items() if minutes is None)
+    if bare and not options.time_unit and set(stated.values()) - {None, 1.0}:
+        cause = f"some columns are not in minutes, and no unit is stated for {bare}; give --time-unit"
+        raise InputError(cause, source=source, place=place)
+    unit = options.time_unit or "min"
+    notes = [f"No unit of time is stated for {bare}; {unit} is assumed. --time-unit sets it."] if bare else []
+    return {field: minutes or MINUTES_PER[unit] for field, minutes in stated.items()}, notes
+
+
+def _area_scale(by_field: dict[str, Column], source: str, place: str) -> tuple[str, dict[str, float], list[str]]:
+    height_unit = SIGNAL_UNITS.get(by_field["height"].unit, "") if "height" in by_field else ""
+    if "area" not in by_field:
+        return height_unit, {}, []
+    area = by_field["area"]
+    signal, seconds = _AREA_UNITS.get(area.unit) or (SIGNAL_UNITS.get(area.unit, ""), 0)
+    ratio = unit_ratio(signal, height_unit) if signal and height_unit else 1.0
+    if ratio is None:
+        cause = f"the area is in {signal} and the height in {height_unit}; correct the headings"
+        raise InputError(cause, source=source, place=place)
+    if not seconds:
+        notes = [f"{area.heading!r} states no unit of time; it is taken as signal × seconds."]
+    else:
+        notes = [f"{area.heading!r} was multiplied by {seconds * ratio:g}."] if seconds * ratio != 1 else []
+    return height_unit or signal, {"area": (seconds or 1) * ratio}, notes
