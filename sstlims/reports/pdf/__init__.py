@@ -1,0 +1,1 @@
+"""The parts from which every PDF is built: page frame, text, tables, plot axes and signatures."""

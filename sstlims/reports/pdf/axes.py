@@ -1,0 +1,117 @@
+"""Plot axes: a rectangle on the sheet, the ranges that it shows, and lines drawn in data units."""
+
+import math
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from reportlab.lib.colors import Color
+
+from sstlims.reports.pdf import style
+from sstlims.reports.pdf.text import Sheet, shorten
+
+Range = tuple[float, float]
+LEFT_MARGIN = 46.0
+BOTTOM_MARGIN = 22.0
+
+
+def padded(low: float, high: float, below: float = 0.05, above: float = 0.05) -> Range:
+    """The range widened by fractions of its span. A range with no span is given one."""
+    if high - low <= max(abs(low), abs(high)) * 1e-12:
+        reach = abs(high) * 0.01 or 1.0
+        return low - reach, high + reach
+    return low - below * (high - low), high + above * (high - low)
+
+
+def ticks(limits: Range, most: int) -> list[tuple[float, str]]:
+    """Round values within the range, 1, 2 or 5 times a power of ten apart, each with its label."""
+    low, high = limits
+    power = math.floor(math.log10((high - low) / most))
+    step = next(step for step in (m * 10.0**power for m in (1, 2, 5, 10)) if (high - low) / step <= most * 1.0001)
+    values = [index * step for index in range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)]
+    decimals = -math.floor(math.log10(step) + 1e-9)
+    largest = max(abs(low), abs(high))
+    if decimals <= 6 and largest < 1e8:
+        return [(value, f"{value:.{max(decimals, 0)}f}") for value in values]
+    digits = max(math.floor(math.log10(largest)) + decimals, 0)
+    return [(value, f"{value:.{digits}e}" if value else "0") for value in values]
+
+
+@dataclass(frozen=True)
+class Axes:
+    """Leave `LEFT_MARGIN` and `BOTTOM_MARGIN` beside the rectangle for the scales."""
+
+    sheet: Sheet
+    left: float
+    bottom: float
+    width: float
+    height: float
+    x_range: Range
+    y_range: Range
+
+    def x(self, value: float) -> float:
+        return self.left + (value - self.x_range[0]) / (self.x_range[1] - self.x_range[0]) * self.width
+
+    def y(self, value: float) -> float:
+        return self.bottom + (value - self.y_range[0]) / (self.y_range[1] - self.y_range[0]) * self.height
+
+    def place(self, xs: ArrayLike, ys: ArrayLike) -> tuple[list[float], list[float]]:
+        """Positions on the sheet. Those far outside the rectangle are drawn in, as viewers mishandle huge numbers."""
+        across = (np.asarray(xs, dtype=float) - self.x_range[0]) / (self.x_range[1] - self.x_range[0])
+        up = (np.asarray(ys, dtype=float) - self.y_range[0]) / (self.y_range[1] - self.y_range[0])
+        return (
+            (self.left + across.clip(-50, 50) * self.width).tolist(),
+            (self.bottom + up.clip(-50, 50) * self.height).tolist(),
+        )
+
+    def draw_scales(self, x_label: str, y_label: str) -> None:
+        sheet, left, bottom = self.sheet, self.left, self.bottom
+        for value, label in ticks(self.x_range, max(int(self.width / 38), 3)):
+            sheet.rule(self.x(value), bottom, self.x(value), bottom - 2.5, style.MUTED)
+            sheet.write(self.x(value), bottom - 9.5, label, style.SMALL, style.MUTED, "centre")
+        for value, label in ticks(self.y_range, max(int(self.height / 18), 4)):
+            sheet.rule(left, self.y(value), left - 2.5, self.y(value), style.MUTED)
+            sheet.write(left - 4, self.y(value) - 2.2, label, style.SMALL, style.MUTED, "right")
+        sheet.setStrokeColor(style.MUTED)
+        sheet.setLineWidth(0.4)
+        sheet.rect(left, bottom, self.width, self.height)
+        x_label = shorten(x_label, style.SMALL, self.width)
+        sheet.write(left + self.width / 2, bottom - 19, x_label, style.SMALL, style.MUTED, "centre")
+        sheet.saveState()
+        sheet.translate(left - LEFT_MARGIN + 6, bottom + self.height / 2)
+        sheet.rotate(90)
+        sheet.write(0, 0, shorten(y_label, style.SMALL, self.height + 10), style.SMALL, style.MUTED, "centre")
+        sheet.restoreState()
+
+    @contextmanager
+    def clipped(self) -> Iterator[None]:
+        self.sheet.saveState()
+        outline = self.sheet.beginPath()
+        outline.rect(self.left, self.bottom, self.width, self.height)
+        self.sheet.clipPath(outline, stroke=0)
+        yield
+        self.sheet.restoreState()
+
+    def line(self, xs: ArrayLike, ys: ArrayLike, ink: Color, weight: float = 0.6, *, dashed: bool = False) -> None:
+        points = [f"{x:.2f} {y:.2f}" for x, y in zip(*self.place(xs, ys), strict=True)]
+        if len(points) < 2:
+            return
+        self.sheet.saveState()
+        self.sheet.setStrokeColor(ink)
+        self.sheet.setLineWidth(weight)
+        self.sheet.setLineJoin(1)
+        self.sheet.setDash([2.5, 1.5] if dashed else [])
+        # Written as PDF operators: a path object takes several times as long over a trace's thousands of points.
+        self.sheet.addLiteral(f"{points[0]} m {' l '.join(points[1:])} l S")
+        self.sheet.restoreState()
+
+    def dots(self, xs: ArrayLike, ys: ArrayLike, ink: Color, radius: float = 1.8) -> None:
+        self.sheet.setFillColor(ink)
+        for x, y in zip(*self.place(xs, ys), strict=True):
+            self.sheet.circle(x, y, radius, stroke=0, fill=1)
+
+    def band(self, start: float, end: float, fill: Color) -> None:
+        """Shade a span of x over the whole height."""
+        self.sheet.fill_box(self.x(start), self.bottom, self.x(end) - self.x(start), self.height, fill)

@@ -1,0 +1,135 @@
+"""Headings, paragraphs and the verdict banner."""
+
+from collections.abc import Iterable
+
+from reportlab.lib.colors import Color
+from reportlab.platypus import CondPageBreak, Flowable
+
+from sstlims.reports.pdf import style
+from sstlims.reports.pdf.style import WIDTH, Font
+from sstlims.reports.pdf.text import Sheet, lines_of, width_of, wrap
+
+Story = list[Flowable]
+
+
+class Block(Flowable):
+    """Something as wide as the page, of known height, that paints itself with the origin at its lower left."""
+
+    canv: Sheet
+
+    def __init__(self, height: float, *, before: float = 0, after: float = 0) -> None:
+        super().__init__()
+        self.width, self.height = WIDTH, height
+        self.spaceBefore, self.spaceAfter = before, after
+
+    def draw(self) -> None:
+        self.paint(self.canv)
+
+    def paint(self, sheet: Sheet) -> None:
+        raise NotImplementedError
+
+
+class _Lines(Block):
+    def __init__(self, lines: list[str], font: Font, ink: Color, mark: str, indent: float, after: float) -> None:
+        super().__init__(len(lines) * font.leading, after=after)
+        self.lines, self.font, self.ink, self.mark, self.indent = lines, font, ink, mark, indent
+
+    def split(self, _width: float, height: float) -> Story:
+        fit = int(height / self.font.leading)
+        if not 2 <= fit < len(self.lines):
+            return []
+        return [
+            _Lines(self.lines[:fit], self.font, self.ink, self.mark, self.indent, 0),
+            _Lines(self.lines[fit:], self.font, self.ink, "", self.indent, self.spaceAfter),
+        ]
+
+    def paint(self, sheet: Sheet) -> None:
+        sheet.write_lines(0, self.height, [self.mark], self.font, self.ink)
+        sheet.write_lines(self.indent, self.height, self.lines, self.font, self.ink)
+
+
+def paragraph(
+    text: str, font: Font = style.BODY, ink: Color = style.INK, *, mark: str = "", before: float = 0, after: float = 3
+) -> Block:
+    """Wrapped text, with an optional mark hanging to its left."""
+    indent = max(width_of(mark, font) + 4, 11) if mark else 0
+    block = _Lines(wrap(text, font, WIDTH - indent), font, ink, mark, indent, after)
+    block.spaceBefore = before
+    return block
+
+
+def note(text: str, *, mark: str = "") -> Block:
+    return paragraph(text, style.SMALL, style.MUTED, mark=mark, after=1)
+
+
+def bullets(texts: Iterable[str]) -> Story:
+    return [paragraph(text, mark="•", after=2) for text in texts]
+
+
+class Bookmark(Block):
+    """An entry in the PDF's outline. Level 1 entries belong to the section before them."""
+
+    def __init__(self, title: str, level: int = 0, *, before: float = 0) -> None:
+        super().__init__(0, before=before)
+        self.title, self.level = title, level
+
+    def paint(self, sheet: Sheet) -> None:
+        title = " ".join(lines_of(self.title)).encode(errors="replace").decode()
+        key = f"{sheet.getPageNumber()}/{sheet.absolutePosition(0, 0)[1]:.0f}/{self.level}"
+        sheet.bookmarkHorizontal(key, 0, 6)
+        sheet.addOutlineEntry(title, key, self.level)
+
+
+class _Heading(Block):
+    def __init__(self, title: str) -> None:
+        super().__init__(style.HEADING.leading + 3, after=5)
+        self.title = title
+
+    def paint(self, sheet: Sheet) -> None:
+        sheet.write_lines(0, self.height, [self.title], style.HEADING, style.ACCENT)
+        sheet.rule(0, 0, WIDTH, 0, style.ACCENT, 0.7)
+
+
+def section(title: str, body: Story) -> Story:
+    """A heading that stays with the start of its body, or nothing if the body is empty."""
+    if not body:
+        return []
+    return [CondPageBreak(45 + _room_to_start(body)), Bookmark(title, before=14), _Heading(title), *body]
+
+
+def _room_to_start(body: Story) -> float:
+    """The first part that cannot be split, and the few lines that lead up to it."""
+    room = 0.0
+    for part in body[:3]:
+        room += min(part.height, 400 if isinstance(part, CondPageBreak) else 220) + 8
+        if not isinstance(part, _Lines):
+            break
+    return min(room, 450)
+
+
+class Banner(Block):
+    """The outcome in large letters with its explanation. Anything but a pass is white on a solid ground."""
+
+    _WORD = Font(19, bold=True)
+
+    def __init__(self, word: str, status: str, lead: str, detail: str = "") -> None:
+        self.word, self.status = word, status
+        self.box = width_of(word, self._WORD) + 32
+        self.lead = wrap(lead, Font(10, bold=True), WIDTH - self.box - 24)
+        self.detail = wrap(detail, style.BODY, WIDTH - self.box - 24) if detail else []
+        self.text_height = len(self.lead) * 12.5 + len(self.detail) * style.BODY.leading
+        super().__init__(max(44, self.text_height + 16), before=4, after=8)
+
+    def paint(self, sheet: Sheet) -> None:
+        ink = style.STATUS_TONES[self.status].ink
+        solid = self.status != "pass"
+        if solid:
+            sheet.fill_box(0, 0, self.box, self.height, ink)
+        sheet.setStrokeColor(ink)
+        sheet.setLineWidth(1)
+        sheet.rect(0, 0, WIDTH, self.height)
+        sheet.rule(self.box, 0, self.box, self.height, ink, 1)
+        sheet.write(self.box / 2, self.height / 2 - 6.3, self.word, self._WORD, style.PAPER if solid else ink, "centre")
+        top = (self.height + self.text_height) / 2
+        sheet.write_lines(self.box + 12, top, self.lead, Font(10, bold=True))
+        sheet.write_lines(self.box + 12, top - len(self.lead) * 12.5, self.detail, style.BODY)

@@ -1,0 +1,20 @@
+"""Marks that carry a status through a black-and-white copy."""
+
+from sstlims.reports.pdf.columns import Cell
+from sstlims.reports.pdf.style import STATUS_TONES
+from sstlims.reports.wording import STATUS_WORDS
+
+STATUS_MARKS = {"fail": "■", "not_evaluable": "◆", "warning": "△"}
+
+
+def marked(text: str, status: str | None) -> Cell:
+    """A value, highlighted and marked if it is a fault."""
+    if status not in STATUS_MARKS:
+        return Cell(text)
+    return Cell(f"{STATUS_MARKS[status]}\N{NO-BREAK SPACE}{text}", STATUS_TONES[status])
+
+
+def status_cell(status: str) -> Cell:
+    if status == "pass":
+        return Cell(STATUS_WORDS[status], STATUS_TONES[status])
+    return marked(STATUS_WORDS[status], status)

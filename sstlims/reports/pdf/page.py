@@ -1,0 +1,129 @@
+"""The page frame: what every page says about the document that it belongs to."""
+
+import io
+import threading
+from dataclasses import dataclass
+from datetime import datetime
+from typing import cast
+
+from reportlab.lib.colors import HexColor
+from reportlab.platypus import BaseDocTemplate, Frame, PageTemplate
+
+from sstlims._version import __version__
+from sstlims.reports.content import Control
+from sstlims.reports.pdf import style
+from sstlims.reports.pdf.blocks import Story
+from sstlims.reports.pdf.style import MARGIN, PAGE_HEIGHT, PAGE_WIDTH, WIDTH, Font
+from sstlims.reports.pdf.text import CODE_POINT_NOTE, Sheet, face, printable, shorten, width_of
+
+_RIGHT = PAGE_WIDTH - MARGIN
+_HEAD = PAGE_HEIGHT - 50
+_FOOT = 54.0
+# reportlab cuts each document's font subset from one shared, seekable copy of the font file.
+_FONT_LOCK = threading.Lock()
+
+
+@dataclass(frozen=True)
+class PageFrame:
+    """`outcome` is repeated on every page in the tone of `status`, so that no page can be taken for a pass."""
+
+    title: str
+    printed_at: datetime
+    control: Control | None = None
+    outcome: str = ""
+    status: str = "pass"
+
+    @property
+    def stamp(self) -> str:
+        if self.control is None:
+            return "DRAFT · NOT A CONTROLLED RECORD"
+        return "APPROVED RECORD" if self.control.approved else "DRAFT"
+
+
+def time_with_zone(time: datetime) -> str:
+    """Such as "2026-03-02 14:05:09 UTC+01:00"."""
+    offset = f"{time:%z}"
+    return f"{time:%Y-%m-%d %H:%M:%S} " + (f"UTC{offset[:3]}:{offset[3:5]}" if offset else "(zone not known)")
+
+
+def build_pdf(frame: PageFrame, story: Story) -> bytes:
+    """The story on framed pages. The same input gives the same bytes."""
+    output = io.BytesIO()
+    with _FONT_LOCK:
+        document = BaseDocTemplate(
+            output,
+            pagesize=(PAGE_WIDTH, PAGE_HEIGHT),
+            invariant=True,
+            initialFontName=face().fontName,
+            title=printable(frame.title),
+            author=printable(frame.control.lab) if frame.control else "",
+            subject=frame.stamp,
+            creator=f"sstlims {__version__}",
+            lang="en",
+        )
+        body = Frame(MARGIN, _FOOT + 8, WIDTH, _HEAD - _FOOT - 20, 0, 0, 0, 0)
+        document.addPageTemplates(
+            PageTemplate(
+                frames=[body],
+                onPage=lambda sheet, _: _open_page(cast(Sheet, sheet), frame),
+                onPageEnd=lambda sheet, _: _close_page(cast(Sheet, sheet), frame),
+            )
+        )
+        document.build(list(story), canvasmaker=_NumberedSheet)
+    return output.getvalue()
+
+
+class _NumberedSheet(Sheet):
+    """Each page refers to a form that holds its "Page n of m", and the forms are written once m is known."""
+
+    def save(self) -> None:
+        pages = self.getPageNumber() - 1
+        for page in range(1, pages + 1):
+            self.beginForm(f"page{page}")
+            self.write(_RIGHT, _FOOT - 11, f"Page {page} of {pages}", style.CELL_BOLD, align="right")
+            self.endForm()
+        super().save()
+
+
+def _open_page(sheet: Sheet, frame: PageFrame) -> None:
+    sheet.has_code_points = False
+    offset = f"{frame.printed_at:%z}" or "+0000"
+    sheet.setDateFormatter(lambda *_: f"D:{frame.printed_at:%Y%m%d%H%M%S}{offset[:3]}'{offset[3:5]}'")
+    sheet.saveState()
+    left = _stamp(sheet, _RIGHT, frame.stamp, style.STRONG)
+    if frame.outcome:
+        left = _stamp(sheet, left, frame.outcome, style.STATUS_TONES[frame.status])
+    owner = f"{frame.control.lab} · {frame.title}" if frame.control else frame.title
+    sheet.write(MARGIN, _HEAD + 8, shorten(owner, style.CELL, left - MARGIN - 8), style.CELL, style.MUTED)
+    sheet.rule(MARGIN, _HEAD, _RIGHT, _HEAD, style.RULE)
+    if frame.control and not frame.control.approved:
+        sheet.translate(PAGE_WIDTH / 2, PAGE_HEIGHT / 2)
+        sheet.rotate(50)
+        sheet.write(0, -50, "DRAFT", Font(150, bold=True), HexColor("#eef0f3"), "centre")
+    sheet.restoreState()
+
+
+def _stamp(sheet: Sheet, right: float, words: str, tone: style.Tone) -> float:
+    """Boxed words in the header. Returns where the next may end."""
+    width = width_of(words, style.CELL_BOLD) + 12
+    sheet.setFillColor(tone.fill or style.PAPER)
+    sheet.setStrokeColor(tone.ink)
+    sheet.setLineWidth(0.7)
+    sheet.rect(right - width, _HEAD + 4, width, 13.5, fill=1)
+    sheet.write(right - 6, _HEAD + 8, words, style.CELL_BOLD, tone.ink, "right")
+    return right - width - 5
+
+
+def _close_page(sheet: Sheet, frame: PageFrame) -> None:
+    sheet.rule(MARGIN, _FOOT, _RIGHT, _FOOT, style.RULE)
+    if frame.control:
+        record, proof = f"Record {frame.control.record_id}", f"SHA-256 {frame.control.record_hash}"
+    else:
+        record, proof = "Not a controlled record", "It is not stored in a lab, and has no record id, hash or signature."
+    sheet.write(MARGIN, _FOOT - 11, shorten(record, style.CELL, WIDTH - 80), style.CELL)
+    sheet.write(MARGIN, _FOOT - 20.5, proof, style.SMALL, style.MUTED)
+    printed = f"Printed {time_with_zone(frame.printed_at)} by sstlims {__version__}"
+    sheet.write(_RIGHT, _FOOT - 20.5, printed, style.SMALL, style.MUTED, "right")
+    if sheet.has_code_points:
+        sheet.write(MARGIN, _FOOT - 30, CODE_POINT_NOTE, style.SMALL)
+    sheet.doForm(f"page{sheet.getPageNumber()}")

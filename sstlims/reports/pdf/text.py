@@ -1,0 +1,121 @@
+"""Measuring, wrapping and writing text. Nothing is read as markup, and no character is dropped or left as a box."""
+
+import re
+import unicodedata
+from functools import cache, lru_cache
+from typing import Literal
+
+from font_source_sans_pro import font_files_ttf
+from reportlab.lib.colors import Color
+from reportlab.pdfbase import pdfmetrics
+from reportlab.pdfbase.ttfonts import TTFont
+from reportlab.pdfgen.canvas import Canvas
+
+from sstlims.reports.pdf.style import INK, Font
+
+Align = Literal["left", "centre", "right"]
+CODE_POINT_NOTE = "[U+…] is the Unicode code point of a character that the report's font cannot print."
+
+
+@cache
+def face(bold: bool = False) -> TTFont:
+    name = "SourceSansProSemibold" if bold else "SourceSansPro"
+    font = TTFont(name, font_files_ttf[name])
+    pdfmetrics.registerFont(font)
+    return font
+
+
+@cache
+def _alphabet() -> frozenset[str]:
+    """The characters that leave a mark in both weights."""
+    regular, bold = face().face.charToGlyph, face(bold=True).face.charToGlyph
+    drawn = (chr(code) for code, glyph in regular.items() if glyph and bold.get(code))
+    return frozenset(character for character in drawn if not unicodedata.category(character).startswith("C"))
+
+
+def printable(text: str) -> str:
+    """The text with each character that the font lacks spelled as its code point."""
+    alphabet = _alphabet()
+    if alphabet.issuperset(text):
+        return text
+    return "".join(character if character in alphabet else f"[U+{ord(character):04X}]" for character in text)
+
+
+@lru_cache(maxsize=8192)
+def width_of(text: str, font: Font) -> float:
+    return float(face(font.bold).stringWidth(printable(text), font.size))
+
+
+def lines_of(text: str) -> list[str]:
+    """The lines as typed, with accents joined to their letters."""
+    return re.split(r"\r\n|\r|\n", unicodedata.normalize("NFC", text).replace("\t", " "))
+
+
+def wrap(text: str, font: Font, width: float) -> list[str]:
+    """Lines no wider than `width`, broken at spaces, or within a word that is too long for a line."""
+    return [line for typed in lines_of(text) for line in _wrap_line(typed, font, width + 0.01)]
+
+
+def shorten(text: str, font: Font, width: float) -> str:
+    """One line, cut in the middle if need be. Only for a name that the report gives in full elsewhere."""
+    line = " ".join(lines_of(text))
+    if width_of(line, font) <= width:
+        return line
+    half = (width - width_of("…", font)) / 2
+    return f"{_break_word(line, font, half)[0]}…{_break_word(line[::-1], font, half)[0][::-1]}"
+
+
+def _wrap_line(text: str, font: Font, width: float) -> list[str]:
+    if width_of(text, font) <= width:
+        return [text]
+    lines: list[str] = []
+    for word in text.split(" "):
+        if lines and width_of(f"{lines[-1]} {word}", font) <= width:
+            lines[-1] += f" {word}"
+        else:
+            lines += _break_word(word, font, width)
+    return lines
+
+
+def _break_word(word: str, font: Font, width: float) -> list[str]:
+    pieces, used = [""], 0.0
+    for character in word:
+        step = width_of(character, font)
+        if pieces[-1] and used + step > width:
+            pieces.append("")
+            used = 0.0
+        pieces[-1] += character
+        used += step
+    return pieces
+
+
+class Sheet(Canvas):
+    """A canvas on which all text goes through `write`, so that a page knows when it needs the note on code points."""
+
+    has_code_points = False
+
+    def write(self, x: float, y: float, line: str, font: Font, ink: Color = INK, align: Align = "left") -> None:
+        if not line:
+            return
+        shown = printable(line)
+        self.has_code_points |= shown != line
+        if align != "left":
+            x -= width_of(line, font) / (2 if align == "centre" else 1)
+        self.setFont(face(font.bold).fontName, font.size)
+        self.setFillColor(ink)
+        self.drawString(x, y, shown)
+
+    def write_lines(
+        self, x: float, top: float, lines: list[str], font: Font, ink: Color = INK, align: Align = "left"
+    ) -> None:
+        for number, line in enumerate(lines):
+            self.write(x, top - font.size * 0.92 - number * font.leading, line, font, ink, align)
+
+    def rule(self, x0: float, y0: float, x1: float, y1: float, ink: Color, weight: float = 0.4) -> None:
+        self.setStrokeColor(ink)
+        self.setLineWidth(weight)
+        self.line(x0, y0, x1, y1)
+
+    def fill_box(self, x: float, y: float, width: float, height: float, fill: Color) -> None:
+        self.setFillColor(fill)
+        self.rect(x, y, width, height, stroke=0, fill=1)

@@ -1,0 +1,118 @@
+"""The limits, the faults against them, and every check."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from sstlims.engine.results import Check, Evaluation
+from sstlims.engine.wording import counted, listed
+from sstlims.reports import wording
+from sstlims.reports.pdf import style
+from sstlims.reports.pdf.blocks import Story, note
+from sstlims.reports.pdf.columns import Cell, Column, Row
+from sstlims.reports.pdf.marks import marked, status_cell
+from sstlims.reports.pdf.table import table
+from sstlims.reports.suitability.figures import MANUAL, MANUAL_NOTE, is_manual
+
+_MOST_FAULT_ROWS = 20
+
+
+def fault_table(evaluation: Evaluation) -> Story:
+    """Each fault on a row. Where page one could not hold them, those against one limit share a row."""
+    faults = wording.faults(evaluation)
+    crowded = len(faults) > _MOST_FAULT_ROWS
+    groups: dict[object, list[Check]] = defaultdict(list)
+    for index, check in enumerate(faults):
+        groups[(check.status, check.limit, check.component, check.field) if crowded else index].append(check)
+    manual = _manual_injections(evaluation)
+    columns = [*map(Column, ("Result", "Component", "Figure", "Injection")), Column("Value", figures=True)]
+    columns += [Column("Limit"), Column("Reason")]
+    story = table(columns, (_fault_row(checks, evaluation, manual) for checks in groups.values()))
+    if len(groups) < len(faults):
+        story.append(note("Faults against the same limit share a row here. Each has its own under All checks."))
+    return story + _manual_note(faults, manual)
+
+
+def _fault_row(checks: Sequence[Check], evaluation: Evaluation, manual: set[str]) -> Row:
+    first = checks[0]
+    limit = wording.limit_of(first, evaluation)
+    reasons = {check.reason or "" for check in checks}
+    return [
+        status_cell(first.status),
+        first.component or limit.component,
+        limit.figure,
+        listed([wording.subject_of(check) for check in checks]),
+        Cell(_observed(checks, manual), style.STRONG),
+        wording.requirement_of(first, evaluation),
+        reasons.pop() if len(reasons) == 1 else counted(len(checks), "check"),
+    ]
+
+
+def limits_table(evaluation: Evaluation) -> Story:
+    manual = _manual_injections(evaluation)
+    columns = [Column("No.", figures=True), *map(Column, ("Component", "Figure", "Applies to", "Limit"))]
+    columns += [Column("Observed", figures=True), Column("Result")]
+    outcomes = wording.limit_outcomes(evaluation)
+    rows: list[Row] = [
+        [
+            str(outcome.number),
+            outcome.limit.component,
+            outcome.limit.figure,
+            outcome.limit.applies_to,
+            "\n".join(filter(None, (outcome.limit.requirement, _warning(outcome.limit.warning)))),
+            _observed(outcome.checks, manual),
+            status_cell(outcome.status) if outcome.status else Cell("not applied", style.QUIET),
+        ]
+        for outcome in outcomes
+    ]
+    if not rows:
+        return [note("The method has no limits.")]
+    rounding = "Values are as compared: rounded half up to the decimals of the limit, unless the limit says otherwise."
+    return [*table(columns, rows), note(rounding), *_manual_note(evaluation.checks, manual)]
+
+
+def check_table(evaluation: Evaluation) -> Story:
+    manual = _manual_injections(evaluation)
+    columns = [Column("No.", figures=True), *map(Column, ("Component", "Figure", "Injection"))]
+    columns += [Column("Unrounded", figures=True), Column("Compared", figures=True), Column("Limit"), Column("Result")]
+    rows = [_check_row(check, evaluation, manual) for check in evaluation.checks]
+    if any(row[-1] for row in rows):
+        columns.append(Column("Reason"))
+    return table(columns, (row[: len(columns)] for row in rows)) + _manual_note(evaluation.checks, manual)
+
+
+def _check_row(check: Check, evaluation: Evaluation, manual: set[str]) -> Row:
+    limit = wording.limit_of(check, evaluation)
+    doubt = f"In doubt: {', '.join(check.in_doubt)}" if check.in_doubt else ""
+    return [
+        "" if check.limit is None else str(check.limit + 1),
+        check.component or limit.component,
+        limit.figure,
+        check.injection or ", ".join(check.injections),
+        "" if check.value is None else f"{check.value:.8g}",
+        marked(_observed([check], manual), check.status) if check.rounded else "—",
+        wording.requirement_of(check, evaluation),
+        status_cell(check.status),
+        "\n".join(filter(None, (check.reason, doubt))),
+    ]
+
+
+def _warning(level: str) -> str:
+    return f"warning {level}" if level else ""
+
+
+def _observed(checks: Sequence[Check], manual: set[str]) -> str:
+    value = wording.observed(checks)
+    return f"{MANUAL} {value}" if value and _rests_on(checks, manual) else value or "—"
+
+
+def _manual_injections(evaluation: Evaluation) -> set[str]:
+    """A manual change to one peak can move another's resolution or area %, so the whole injection is flagged."""
+    return {injection.name for injection in evaluation.injections if is_manual(injection)}
+
+
+def _rests_on(checks: Sequence[Check], injections: set[str]) -> bool:
+    return any(check.injection in injections or not injections.isdisjoint(check.injections) for check in checks)
+
+
+def _manual_note(checks: Sequence[Check], manual: set[str]) -> Story:
+    return [note(MANUAL_NOTE)] if _rests_on(checks, manual) else []

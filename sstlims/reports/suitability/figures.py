@@ -1,0 +1,98 @@
+"""Figures as table cells, with the marks and numbered notes that explain them."""
+
+from collections import defaultdict
+
+from sstlims.engine.fields import format_figure, unit_of
+from sstlims.engine.results import Evaluation, FieldInfo, InjectionResult, Peak, Status
+from sstlims.reports.pdf import style
+from sstlims.reports.pdf.blocks import Story, note
+from sstlims.reports.pdf.columns import Cell, Column
+from sstlims.reports.pdf.marks import STATUS_MARKS, marked
+from sstlims.reports.wording import worst
+
+MANUAL = "[M]"
+MANUAL_NOTE = f"{MANUAL} manual integration"
+_ORIGIN_MARKS = {"derived": "†", "imported": "‡"}
+_LEGEND = {
+    f"{STATUS_MARKS['fail']} outside its limit": STATUS_MARKS["fail"],
+    f"{STATUS_MARKS['not_evaluable']} not evaluable": STATUS_MARKS["not_evaluable"],
+    f"{STATUS_MARKS['warning']} past its warning level": STATUS_MARKS["warning"],
+    MANUAL_NOTE: MANUAL,
+    "† derived from imported figures": "†",
+    "‡ imported as the vendor gave it": "‡",
+}
+
+
+def is_manual(injection: InjectionResult) -> bool:
+    return bool(injection.edits) or any(peak.manual for peak in injection.peaks)
+
+
+class Notes:
+    """What one group of tables needs explained: the marks that it used, and why figures are absent."""
+
+    def __init__(self) -> None:
+        self._marks: set[str] = set()
+        self._reasons: dict[str, int] = {}
+
+    def mark(self, mark: str, text: str) -> str:
+        self._marks.add(mark)
+        return f"{mark}\N{NO-BREAK SPACE}{text}"
+
+    def cell(self, text: str, status: Status | None) -> Cell:
+        self._marks.add(STATUS_MARKS.get(status or "", ""))
+        return marked(text, status)
+
+    def absent(self, reason: str, status: Status | None = None) -> Cell:
+        text = f"— ({self._reasons.setdefault(reason, len(self._reasons) + 1)})"
+        return self.cell(text, status) if status in STATUS_MARKS else Cell(text, style.QUIET)
+
+    def story(self) -> Story:
+        legend = "     ".join(words for words, mark in _LEGEND.items() if mark in self._marks)
+        reasons = [note(f"Absent: {reason}", mark=f"({number})") for reason, number in self._reasons.items()]
+        return [note(legend), *reasons] if legend else [*reasons]
+
+
+class Figures:
+    """An evaluation, indexed so that each cell finds its definition and its checks at once."""
+
+    def __init__(self, evaluation: Evaluation) -> None:
+        self.evaluation = evaluation
+        checked = (check.field for check in evaluation.checks if check.field)
+        of_peaks = {name for injection in evaluation.injections for peak in injection.peaks for name in peak.figures}
+        self.shown = list(dict.fromkeys([*evaluation.shown, *(name for name in checked if name in of_peaks)]))
+        self._statuses: dict[tuple[object, ...], list[Status]] = defaultdict(list)
+        for check in evaluation.checks:
+            if check.statistic:
+                key: tuple[object, ...] = (frozenset(check.injections), check.component, check.field, check.statistic)
+            else:
+                key = (check.injection, check.peak, check.field)
+            self._statuses[key].append(check.status)
+
+    def info(self, name: str) -> FieldInfo:
+        return self.evaluation.fields.get(name) or FieldInfo(name=name, label=name, unit="", formula="", decimals=None)
+
+    def label(self, name: str, signal_unit: str, separator: str = " ") -> str:
+        unit = unit_of(self.info(name), signal_unit)
+        return self.info(name).label + (f"{separator}({unit})" if unit else "")
+
+    def columns(self, names: list[str], signal_unit: str) -> list[Column]:
+        return [Column(self.label(name, signal_unit, "\n"), figures=True) for name in names]
+
+    def statistic_status(self, injections: frozenset[str], component: str, name: str, statistic: str) -> Status | None:
+        return worst(self._statuses.get((injections, component, name, statistic), ()))
+
+    def peak_cell(self, injection: InjectionResult, index: int, name: str, notes: Notes) -> Cell:
+        peak = injection.peaks[index]
+        return self._cell(peak, name, worst(self._statuses.get((injection.name, index, name), ())), notes)
+
+    def injection_cell(self, injection: InjectionResult, name: str, notes: Notes) -> Cell:
+        return self._cell(injection, name, worst(self._statuses.get((injection.name, None, name), ())), notes)
+
+    def _cell(self, owner: Peak | InjectionResult, name: str, status: Status | None, notes: Notes) -> Cell:
+        value = owner.figures.get(name)
+        if value is None:
+            return notes.absent(owner.missing.get(name, "not calculated for this peak"), status)
+        text = format_figure(value, self.info(name))
+        if isinstance(owner, Peak) and (mark := _ORIGIN_MARKS.get(owner.origins.get(name, ""))):
+            text = notes.mark(mark, text)
+        return notes.cell(text, status)

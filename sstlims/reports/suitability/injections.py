@@ -1,0 +1,113 @@
+"""Each injection in turn: its chromatogram, its peaks, and what was noticed about them."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from reportlab.platypus import CondPageBreak
+
+from sstlims.engine.fields import format_figure
+from sstlims.engine.results import Evaluation, InjectionResult, NoiseWindow, Peak
+from sstlims.reports.content import InjectionSource, SuitabilityReport
+from sstlims.reports.pdf import style
+from sstlims.reports.pdf.blocks import Bookmark, Story, note, paragraph
+from sstlims.reports.pdf.columns import Cell, Column, Row
+from sstlims.reports.pdf.marks import STATUS_MARKS, marked
+from sstlims.reports.pdf.table import table, wide_table
+from sstlims.reports.suitability.chromatogram import LEGEND, Chromatogram
+from sstlims.reports.suitability.figures import MANUAL, Figures, Notes
+from sstlims.reports.wording import describe_edit, role_words
+
+
+def injection_pages(report: SuitabilityReport, figures: Figures) -> Story:
+    windows = _noise_windows(report.evaluation)
+    story: Story = [note(LEGEND)] if any(source.trace for source in report.sources.values()) else []
+    for number, injection in enumerate(report.evaluation.injections, 1):
+        source = report.sources.get(injection.name, InjectionSource(None))
+        story += _opening(number, injection, source, windows[injection.name])
+        story += _peak_tables(injection, figures)
+        story += [paragraph(text, style.CELL, mark=mark, after=1) for mark, text in _remarks(injection)]
+        story += _comparisons(injection, figures)
+    return story
+
+
+def _noise_windows(evaluation: Evaluation) -> dict[str, list[NoiseWindow]]:
+    """By injection: the windows of its own peaks, and for a blank those in which it gave the noise."""
+    windows: dict[str, list[NoiseWindow]] = defaultdict(list)
+    for injection in evaluation.injections:
+        for window in filter(None, (peak.noise_window for peak in injection.peaks)):
+            for name in (injection.name, *window.blanks):
+                windows[name].append(window)
+    return windows
+
+
+def _opening(number: int, injection: InjectionResult, source: InjectionSource, windows: list[NoiseWindow]) -> Story:
+    title = f"{number}. {injection.name}"
+    facts = {"Role": role_words(injection.role, injection.label), "Channel": injection.channel, **source.facts}
+    story: Story = [
+        paragraph(title, style.Font(10, bold=True), after=1),
+        note("   ·   ".join(f"{label}: {value}" for label, value in facts.items() if value)),
+    ]
+    if injection.excluded is not None:
+        story.append(paragraph(f"EXCLUDED from the checks: {injection.excluded}", style.CELL_BOLD, after=1))
+    if source.trace is None:
+        story.append(paragraph("There is no trace to draw for this injection.", style.CELL))
+    else:
+        story.append(Chromatogram(source.trace, injection, windows))
+    room = min(sum(part.height for part in story) + 100, 500)
+    return [CondPageBreak(room), Bookmark(title, level=1, before=12), *story]
+
+
+def _peak_tables(injection: InjectionResult, figures: Figures) -> Story:
+    notes = Notes()
+    rows: list[Row] = []
+    for index, peak in enumerate(injection.peaks):
+        name = _peak_name(index, peak)
+        cells = [figures.peak_cell(injection, index, field, notes) for field in figures.shown]
+        rows.append([notes.mark(MANUAL, name) if peak.manual else name, peak.code, *cells])
+    columns = [Column("Peak"), Column("Code"), *figures.columns(figures.shown, injection.unit)]
+    story = wide_table(columns, rows) or [paragraph("No peak was integrated.", style.CELL)]
+    if names := list(injection.figures):
+        whole: Row = ["Whole injection", *(figures.injection_cell(injection, name, notes) for name in names)]
+        story += wide_table([Column(), *figures.columns(names, injection.unit)], [whole])
+    return story + notes.story()
+
+
+def _peak_name(index: int, peak: Peak) -> str:
+    return f"{index + 1} {peak.component or 'unknown'}"
+
+
+def _remarks(injection: InjectionResult) -> Iterator[tuple[str, str]]:
+    for edit in injection.edits:
+        yield MANUAL, f"{describe_edit(edit)}. Reason: {edit.reason}"
+    for warning in injection.warnings:
+        yield STATUS_MARKS["warning"], warning
+    flagged: dict[str, list[str]] = defaultdict(list)
+    for index, peak in enumerate(injection.peaks):
+        for flag in peak.flags:
+            flagged[flag].append(_peak_name(index, peak))
+    for flag, names in flagged.items():
+        yield STATUS_MARKS["warning"], f"Peak {', '.join(names)}: {flag}"
+    windows: dict[tuple[str, ...], list[str]] = defaultdict(list)
+    for index, peak in enumerate(injection.peaks):
+        if window := peak.noise_window:
+            windows[window.blanks].append(f"peak {index + 1}, {window.start:.3f} to {window.end:.3f} min")
+    for blanks, spans in windows.items():
+        yield "•", f"Noise from {', '.join(blanks) or 'this trace'}: {'; '.join(spans)}."
+
+
+def _comparisons(injection: InjectionResult, figures: Figures) -> Story:
+    columns = [Column("Peak"), Column("Figure")]
+    columns += [Column(heading, figures=True) for heading in ("sstlims", "Vendor", "Difference (%)", "Agreement")]
+    rows: list[Row] = [
+        [
+            _peak_name(index, peak),
+            figures.label(each.field, injection.unit),
+            "—" if each.ours is None else format_figure(each.ours, figures.info(each.field)),
+            format_figure(each.vendor, figures.info(each.field)),
+            "—" if each.percent_difference is None else f"{each.percent_difference:+.2f}",
+            Cell("agrees") if each.agrees else marked("DISAGREES", "warning"),
+        ]
+        for index, peak in enumerate(injection.peaks)
+        for each in peak.comparisons
+    ]
+    return table(columns, rows, "Beside the vendor's figures")

@@ -1,0 +1,72 @@
+"""Placing peak labels clear of the trace and of each other."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from sstlims.engine.results import Peak
+from sstlims.engine.trace import Trace
+from sstlims.reports.pdf import style
+from sstlims.reports.pdf.axes import Axes
+from sstlims.reports.pdf.text import shorten, width_of
+from sstlims.reports.suitability.figures import MANUAL
+
+_FONT = style.SMALL
+_LONGEST_NAME = 95.0
+
+
+@dataclass(frozen=True)
+class _Box:
+    left: float
+    bottom: float
+    width: float
+    height: float
+
+    def overlaps(self, other: "_Box") -> bool:
+        apart = self.left > other.left + other.width + 1 or other.left > self.left + self.width + 1
+        return not apart and self.bottom < other.bottom + other.height and other.bottom < self.bottom + self.height
+
+
+def draw_labels(axes: Axes, outline: Trace, peaks: Sequence[Peak]) -> None:
+    """Named peaks choose first, then the tallest. Where its name does not fit, a peak gets its number alone."""
+    xs, ys = map(np.array, axes.place(outline.time, outline.signal))
+    taken: list[_Box] = []
+    ranked = sorted(
+        enumerate(peaks, 1), key=lambda each: (not each[1].component, -(each[1].figures.get("height") or 0))
+    )
+    for number, peak in ranked:
+        time = peak.figures.get("retention_time")
+        if time is None or not axes.x_range[0] <= time <= axes.x_range[1]:
+            continue
+        x = axes.x(time)
+        apex = float(np.interp(x, xs, ys))
+        for lines, box in _candidates(axes, x, apex, _wordings(number, peak, time)):
+            under = ys[np.searchsorted(xs, box.left) : np.searchsorted(xs, box.left + box.width)]
+            if under.max(initial=0) <= box.bottom and not any(box.overlaps(other) for other in taken):
+                taken.append(box)
+                _draw(axes, lines, box, (x, apex))
+                break
+
+
+def _wordings(number: int, peak: Peak, time: float) -> list[list[str]]:
+    short = f"{number} {MANUAL}" if peak.manual else str(number)
+    if not peak.component:
+        return [[short]]
+    return [[f"{short} {shorten(peak.component, _FONT, _LONGEST_NAME)}", f"{time:.3f}"], [short]]
+
+
+def _candidates(axes: Axes, x: float, apex: float, wordings: list[list[str]]) -> Iterator[tuple[list[str], _Box]]:
+    """Places above the apex, nearest first, then to either side."""
+    for lines in wordings:
+        width, height = max(width_of(line, _FONT) for line in lines), len(lines) * _FONT.leading
+        for bottom in np.arange(max(apex, axes.bottom) + 2, axes.bottom + axes.height - height, 5.0):
+            for left in (x - width / 2, x - 1, x - width + 1):
+                inside = min(max(left, axes.left + 1.5), axes.left + axes.width - width - 1.5)
+                yield lines, _Box(inside, float(bottom), width, height)
+
+
+def _draw(axes: Axes, lines: list[str], box: _Box, apex: tuple[float, float]) -> None:
+    axes.sheet.write_lines(box.left + box.width / 2, box.bottom + box.height, lines, _FONT, align="centre")
+    if box.bottom - apex[1] > 6:
+        axes.sheet.rule(apex[0], max(apex[1], axes.bottom) + 1.5, apex[0], box.bottom, style.MUTED, 0.25)

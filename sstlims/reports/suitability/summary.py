@@ -1,0 +1,74 @@
+"""The component summary: injections down, figures across, and their statistics."""
+
+from collections.abc import Iterator, Mapping
+
+from sstlims.engine.fields import format_figure
+from sstlims.engine.results import FieldInfo, InjectionResult, Statistics, Summary
+from sstlims.reports.pdf import style
+from sstlims.reports.pdf.blocks import Story
+from sstlims.reports.pdf.columns import Cell, Column, Row
+from sstlims.reports.pdf.table import toned, wide_table
+from sstlims.reports.suitability.figures import MANUAL, Figures, Notes, is_manual
+from sstlims.reports.wording import role_words
+
+_STATISTICS = {"n": "n", "mean": "Mean", "sd": "SD", "rsd": "%RSD"}
+
+
+def component_summaries(figures: Figures) -> Story:
+    injections = {injection.name: injection for injection in figures.evaluation.injections}
+    order = {name: place for place, name in enumerate(injections)}
+    excluded = [injection for injection in injections.values() if injection.excluded is not None]
+    story: Story = []
+    for summary in figures.evaluation.summaries:
+        left_out = [each.name for each in excluded if (each.role, each.label) == (summary.role, summary.label)]
+        members = [injections[name] for name in sorted({*summary.injections, *left_out}, key=order.__getitem__)]
+        story += _summary_tables(summary, members, figures)
+    return story
+
+
+def _summary_tables(summary: Summary, members: list[InjectionResult], figures: Figures) -> Story:
+    notes = Notes()
+    counted = frozenset(injection.name for injection in members if injection.excluded is None)
+    rows = [_injection_row(injection, summary.component, figures, notes) for injection in members]
+    for statistic, row in _statistic_rows(summary.statistics, figures):
+        statuses = (figures.statistic_status(counted, summary.component, name, statistic) for name in figures.shown)
+        cells = [notes.cell(text, status) for text, status in zip(row, statuses, strict=True)]
+        rows.append(toned([_STATISTICS[statistic], *cells], style.TOTAL))
+    if summary.with_excluded:
+        for statistic, row in _statistic_rows(summary.with_excluded, figures):
+            rows.append(toned([f"{_STATISTICS[statistic]} with excluded", *row], style.QUIET))
+    units = " or ".join(dict.fromkeys(injection.unit for injection in members))
+    columns = [Column("Injection"), *figures.columns(figures.shown, units)]
+    caption = f"{summary.component} ({role_words(summary.role, summary.label)})"
+    return wide_table(columns, rows, caption) + notes.story()
+
+
+def _injection_row(injection: InjectionResult, component: str, figures: Figures, notes: Notes) -> Row:
+    name = notes.mark(MANUAL, injection.name) if is_manual(injection) else injection.name
+    index = next((index for index, peak in enumerate(injection.peaks) if peak.component == component), None)
+    if index is None:
+        cells = [notes.absent("the peak was not found in this injection")] * len(figures.shown)
+    else:
+        cells = [figures.peak_cell(injection, index, field, notes) for field in figures.shown]
+    if injection.excluded is not None:
+        return toned([Cell(f"{name} (excluded)", style.STRONG), *cells], style.QUIET)
+    return [name, *cells]
+
+
+def _statistic_rows(statistics: Mapping[str, Statistics], figures: Figures) -> Iterator[tuple[str, list[str]]]:
+    for statistic in _STATISTICS:
+        yield statistic, [_statistic(statistics.get(name), statistic, figures.info(name)) for name in figures.shown]
+
+
+def _statistic(statistics: Statistics | None, statistic: str, info: FieldInfo) -> str:
+    """A spread gets more decimals than its figure, or that of close replicates would print as zero."""
+    value = getattr(statistics, statistic, None)
+    if value is None:
+        return "—"
+    if statistic == "n":
+        return str(value)
+    if statistic == "rsd":
+        info = info.model_copy(update={"decimals": 3})
+    elif statistic == "sd" and info.decimals is not None:
+        info = info.model_copy(update={"decimals": info.decimals + 1})
+    return format_figure(value, info)

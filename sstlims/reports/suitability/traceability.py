@@ -1,0 +1,77 @@
+"""How the figures were arrived at: exclusions, manual changes, settings, formulas and the files behind them."""
+
+from collections import defaultdict
+
+from sstlims.engine.fields import STATISTICS
+from sstlims.engine.results import Evaluation
+from sstlims.reports.content import SuitabilityReport
+from sstlims.reports.pdf.blocks import Story, bullets, note, paragraph
+from sstlims.reports.pdf.columns import Column
+from sstlims.reports.pdf.style import WIDTH
+from sstlims.reports.pdf.table import table
+from sstlims.reports.suitability.figures import Figures
+from sstlims.reports.wording import describe_edit, role_words
+
+_HASH_WIDTH = 285.0
+
+
+def exclusions(evaluation: Evaluation) -> Story:
+    rows = [
+        [injection.name, role_words(injection.role, injection.label), injection.excluded]
+        for injection in evaluation.injections
+        if injection.excluded is not None
+    ]
+    if not rows:
+        return [paragraph("No injection was excluded.")]
+    return [
+        *table([Column("Injection"), Column("Role"), Column("Reason")], rows),
+        note("An excluded injection counts in no check. The component summary gives statistics with and without it."),
+    ]
+
+
+def manual_integration(evaluation: Evaluation) -> Story:
+    rows = [
+        [injection.name, describe_edit(edit), edit.reason]
+        for injection in evaluation.injections
+        for edit in injection.edits
+    ]
+    return table([Column("Injection"), Column("Change"), Column("Reason")], rows)
+
+
+def integration(evaluation: Evaluation) -> Story:
+    return bullets(evaluation.integration)
+
+
+def formulas(figures: Figures) -> Story:
+    evaluation = figures.evaluation
+    names = list(figures.shown)
+    names += [check.field for check in evaluation.checks if check.field in evaluation.fields]
+    for injection in evaluation.injections:
+        names += [*injection.figures, *(each.field for peak in injection.peaks for each in peak.comparisons)]
+    statistics = ["mean", "sd", "rsd", *(check.statistic or "" for check in evaluation.checks)]
+    infos = [figures.info(name) for name in dict.fromkeys(names)]
+    infos += [evaluation.fields.get(name, STATISTICS[name]) for name in dict.fromkeys(statistics) if name in STATISTICS]
+    return [
+        *table([Column("Figure"), Column("Formula")], [(info.label, info.formula) for info in infos]),
+        note(
+            "tR is the retention time, t0 the void time, and wP the width at P% of a peak's height above its baseline. "
+            f"Edition: {evaluation.pharmacopoeia}. Calculated by engine version {evaluation.engine_version}."
+        ),
+    ]
+
+
+def source_files(report: SuitabilityReport) -> Story:
+    rows = []
+    noted: dict[str, list[str]] = defaultdict(list)
+    for name, source in report.sources.items():
+        rows += [[name, file, digest] for file, digest in source.files]
+        for text in dict.fromkeys(source.notes):
+            noted[text].append(name)
+    assumed = [
+        [text, "all" if 1 < len(names) == len(report.sources) else ", ".join(names)] for text, names in noted.items()
+    ]
+    widths = [(WIDTH - _HASH_WIDTH) / 2] * 2 + [_HASH_WIDTH]
+    return [
+        *table([Column("Injection"), Column("File"), Column("SHA-256")], rows, widths=widths),
+        *table([Column("Note"), Column("Injections")], assumed, "Assumed or noticed in reading"),
+    ]

@@ -1,0 +1,109 @@
+"""An evaluation in words. The PDF and the terminal both say it this way; nothing here draws."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+
+from sstlims.engine.injection import ManualEdit
+from sstlims.engine.results import Check, Evaluation, LimitInfo, Status
+from sstlims.engine.wording import counted
+
+STATUS_WORDS = {"pass": "PASS", "warning": "WARNING", "fail": "FAIL", "not_evaluable": "NOT EVALUABLE"}
+WORST_FIRST: tuple[Status, ...] = ("fail", "not_evaluable", "warning", "pass")
+VERDICT_SENTENCES = {
+    "pass": "The system meets every suitability limit.",
+    "fail": "The system does not meet its suitability limits.",
+    "not_evaluable": "The system has not been shown to be suitable.",
+}
+_EDITS = {
+    "move_start": "Start of the peak at {at} min moved to {to} min",
+    "move_end": "End of the peak at {at} min moved to {to} min",
+    "move_drop": "Drop line near {at} min moved to {to} min",
+    "add_peak": "Peak added from {at} to {to} min",
+    "remove_peak": "Peak at {at} min removed",
+}
+
+
+@dataclass(frozen=True)
+class LimitOutcome:
+    """A limit, its place in the method counted from 1, and the checks made against it."""
+
+    number: int
+    limit: LimitInfo
+    checks: tuple[Check, ...]
+
+    @property
+    def status(self) -> Status | None:
+        """None if the limit applied to nothing."""
+        return worst(check.status for check in self.checks)
+
+
+def worst(statuses: Iterable[Status]) -> Status | None:
+    return min(statuses, key=WORST_FIRST.index, default=None)
+
+
+def limit_outcomes(evaluation: Evaluation) -> list[LimitOutcome]:
+    checks: list[list[Check]] = [[] for _ in evaluation.limits]
+    for check in evaluation.checks:
+        if check.limit is not None:
+            checks[check.limit].append(check)
+    return [LimitOutcome(index + 1, limit, tuple(checks[index])) for index, limit in enumerate(evaluation.limits)]
+
+
+def faults(evaluation: Evaluation) -> list[Check]:
+    """Every check that is not a plain pass, the gravest first."""
+    found = [check for check in evaluation.checks if check.status != "pass"]
+    return sorted(found, key=lambda check: WORST_FIRST.index(check.status))
+
+
+def limit_of(check: Check, evaluation: Evaluation) -> LimitInfo:
+    """The check's limit, or the like for a rule that always applies."""
+    if check.limit is not None:
+        return evaluation.limits[check.limit]
+    info = evaluation.fields.get(check.field or "")
+    figure = info.label if info else check.field or ""
+    return LimitInfo(component=check.component or "", figure=figure, requirement="", applies_to="")
+
+
+def requirement_of(check: Check, evaluation: Evaluation) -> str:
+    """The limit that the check was held to, with the warning level if that is what it crossed."""
+    limit = limit_of(check, evaluation)
+    if check.status == "warning" and limit.warning:
+        return "; ".join(filter(None, (limit.requirement, f"warning {limit.warning}")))
+    return limit.requirement
+
+
+def subject_of(check: Check) -> str:
+    """The injection that was checked, or how many a statistic covers."""
+    return check.injection or (counted(len(check.injections), "injection") if check.injections else "")
+
+
+def observed(checks: Sequence[Check]) -> str:
+    """The value as it was compared, or the lowest and highest of several."""
+    valued = sorted((check.value, check.rounded) for check in checks if check.value is not None and check.rounded)
+    if not valued:
+        return ""
+    low, high = valued[0][1], valued[-1][1]
+    return low if low == high else f"{low} to {high}"
+
+
+def tally(evaluation: Evaluation) -> str:
+    """Such as "13 checks: 4 failed, 9 passed."."""
+    if not evaluation.checks:
+        return "No limit applies to these injections, so nothing was checked."
+    counts = Counter(check.status for check in evaluation.checks)
+    words = {"fail": "failed", "not_evaluable": "not evaluable", "warning": "passed with a warning", "pass": "passed"}
+    parts = ", ".join(f"{counts[status]} {words[status]}" for status in WORST_FIRST if counts[status])
+    return f"{counted(len(evaluation.checks), 'check')}: {parts}."
+
+
+def samples_in_doubt(evaluation: Evaluation) -> list[str]:
+    return list(dict.fromkeys(name for check in evaluation.checks for name in check.in_doubt))
+
+
+def describe_edit(edit: ManualEdit) -> str:
+    return _EDITS[edit.kind].format(at=edit.at, to=edit.to)
+
+
+def role_words(role: str, label: str = "") -> str:
+    return role.replace("_", " ") + (f", {label}" if label else "")
