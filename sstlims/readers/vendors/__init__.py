@@ -1,6 +1,16 @@
-"""The formats of instrument makers' data systems, a module each."""
+"""The formats of instrument makers' data systems."""
 
 from sstlims.readers.format import Format
-from sstlims.readers.vendors import aia, shimadzu
+from sstlims.readers.vendors import aia, asm, chemstation, chromeleon, ezchrom, openlab, shimadzu, waters
 
-FORMATS: tuple[Format, ...] = (aia.FORMAT, shimadzu.FORMAT)
+FORMATS: tuple[Format, ...] = (
+    aia.FORMAT,
+    openlab.FORMAT,
+    chemstation.FORMAT,
+    chemstation.RESULTS_FORMAT,
+    asm.FORMAT,
+    shimadzu.FORMAT,
+    chromeleon.FORMAT,
+    ezchrom.FORMAT,
+    waters.FORMAT,
+)

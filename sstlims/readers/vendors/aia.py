@@ -9,7 +9,8 @@ from sstlims.readers.run import ReadOptions, Run, RunInfo, Source
 from sstlims.readers.vendors.aia_peaks import read_peaks
 from sstlims.readers.vendors.netcdf import Dataset, read_netcdf
 from sstlims.readers.vendors.notes import Notes, first_of
-from sstlims.readers.vendors.peak_tables import in_trace_units, is_stated
+from sstlims.readers.vendors.peak_tables import is_stated
+from sstlims.readers.vendors.peak_units import in_trace_units
 from sstlims.readers.vendors.signals import MINUTES_PER, require_detector, time_unit
 
 _FILL = 9.9e36
@@ -130,4 +131,4 @@ def _info(dataset: Dataset, options: ReadOptions, notes: Notes) -> RunInfo:
     return notes.info(FORMAT, options, dates, details)
 
 
-FORMAT = Format("aia", "1", _recognises, _read)
+FORMAT = Format("AIA/ANDI netCDF", "1", _recognises, _read)

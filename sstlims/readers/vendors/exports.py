@@ -1,4 +1,4 @@
-"""What the vendors' text exports have in common."""
+"""Text, counts and last rows, as the vendors' exports have them."""
 
 import re
 
@@ -19,6 +19,15 @@ def export_text(source: Source, options: ReadOptions, notes: Notes) -> str:
     text, assumptions = decode_text(source.files[0].data, source.name, options.encoding)
     notes.assumptions += assumptions
     return text
+
+
+def short_text(field: bytes, options: ReadOptions) -> str:
+    """A text field of a binary file. It ends at a zero byte, and whatever was in memory follows that."""
+    raw = field.partition(b"\0")[0]
+    try:
+        return decode_text(raw, "", options.encoding).text.strip()
+    except InputError:
+        return raw.decode("cp1252", "replace").strip()
 
 
 def stated_count(text: str | None, key: str, place: str | None = None) -> int:

@@ -9,7 +9,7 @@ import numpy as np
 from sstlims.engine.trace import Array
 from sstlims.errors import InputError
 from sstlims.readers.run import ReadOptions
-from sstlims.readers.text import decode_text
+from sstlims.readers.vendors.exports import short_text
 
 
 @dataclass(frozen=True)
@@ -52,11 +52,6 @@ def _numbers(variable: Any) -> Array:
 
 
 def _text(value: Any, options: ReadOptions) -> str:
-    """Fixed-length strings end at a zero byte, and whatever was in memory follows it."""
     if not isinstance(value, bytes):
         return " ".join(f"{number:g}" for number in np.ravel(value))
-    raw = value.partition(b"\0")[0]
-    try:
-        return decode_text(raw, "", options.encoding).text.strip()
-    except InputError:
-        return raw.decode("cp1252", "replace").strip()
+    return short_text(value, options)

@@ -13,6 +13,9 @@ class Notes:
     assumptions: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
 
+    def copy(self) -> "Notes":
+        return Notes(list(self.assumptions), list(self.warnings))
+
     def info(
         self, format: Format, options: ReadOptions, dates: Iterable[str | None], details: Mapping[str, str | None]
     ) -> RunInfo:

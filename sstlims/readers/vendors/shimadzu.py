@@ -58,7 +58,7 @@ def _read(source: Source, options: ReadOptions) -> list[Run]:
 
 
 def _run(name: str, sections: list[Section], options: ReadOptions, shared: Notes) -> Run:
-    notes = Notes(list(shared.assumptions), list(shared.warnings))
+    notes = shared.copy()
     channels = _channels(sections, options, notes)
     header: dict[str, str] = {}
     for section in sections:
@@ -160,4 +160,4 @@ def _peak(table: Section, line: int, row: dict[str, str], multiplier: float) -> 
     return imported_peak(figures, row.get("name"), row.get("mark"))
 
 
-FORMAT = Format("shimadzu_ascii", "1", _recognises, _read)
+FORMAT = Format("Shimadzu ASCII", "1", _recognises, _read)

@@ -1,0 +1,63 @@
+"""The peak list of an ASM measurement.
+
+'peak width' and 'peak width at baseline' are not taken: converters put different figures there.
+"""
+
+from sstlims.engine.trace import ImportedPeak
+from sstlims.readers.vendors.asm_values import Node, find, find_all, quantity, text_of
+from sstlims.readers.vendors.peak_tables import Peaks, imported_peak, in_order
+from sstlims.readers.vendors.signals import MINUTES_PER, time_unit
+
+_TIMES = {
+    "retention time": "retention_time",
+    "peak start": "start",
+    "peak end": "end",
+    "peak width at half height": "width_50",
+    "peak width at 10 % of height": "width_10",
+    "peak width at 5 % of height": "width_5",
+    "peak width at 4.4 % of height": "width_4_4",
+}
+_FIGURES = {
+    "peak area": "area",
+    "peak height": "height",
+    "relative peak area": "area_percent",
+    "peak analyte amount": "amount",
+    "capacity factor (chromatography)": "retention_factor",
+    "peak selectivity (chromatography)": "selectivity",
+    "asymmetry factor measured at 5 % height": "tailing",
+    "number of theoretical plates (chromatography)": "plates",
+    "number of theoretical plates by peak width at half height": "plates_half_height",
+    "number of theoretical plates by tangent method": "plates_tangent",
+    "chromatographic peak resolution": "resolution",
+    "chromatographic peak resolution using peak width at half-height": "resolution_half_height",
+    "chromatographic peak resolution using baseline peak widths": "resolution_tangent",
+}
+
+
+def read_peaks(measurement: Node) -> tuple[Peaks | None, str]:
+    """The last list's peaks, which are those of the latest processing, and the unit of their heights."""
+    lists = list(find_all(measurement, "peak list"))
+    if not lists:
+        return None, ""
+    rows = list(find_all(lists[-1], "peak"))
+    return in_order(map(_peak, rows)), text_of(find(lists[-1], "peak height"), "unit")
+
+
+def _peak(row: Node) -> ImportedPeak | None:
+    figures = {field: quantity(row.get(key))[0] for key, field in _FIGURES.items()}
+    for key, field in _TIMES.items():
+        value, label = quantity(row.get(key))
+        unit = time_unit(label or "s")
+        figures[field] = value * MINUTES_PER[unit] if value is not None and unit else None
+    area, label = quantity(row.get("peak area"))
+    if area and time_unit(label) == "min":
+        figures["area"] = area * 60
+    baseline = (_level(row, "baseline value at start of peak"), _level(row, "baseline value at end of peak"))
+    code = text_of(find(row, "custom information document"), "IntType")
+    return imported_peak(figures, text_of(row, "written name"), code, baseline)
+
+
+def _level(row: Node, key: str) -> float | None:
+    """One converter stores the baseline's times under these keys."""
+    value, unit = quantity(row.get(key))
+    return None if time_unit(unit) else value

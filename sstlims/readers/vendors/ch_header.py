@@ -1,0 +1,111 @@
+"""The header of an Agilent .ch file. Its numbers are big-endian."""
+
+import re
+import struct
+from dataclasses import dataclass
+
+from sstlims.errors import InputError
+from sstlims.readers.run import ReadOptions
+from sstlims.readers.vendors.exports import short_text
+
+_TYPE = re.compile(rb"\x01(\d)|\x02(\d\d)|\x03(\d\d\d)")
+_EXTREMES = 0x122
+_TIMES = 0x11A
+_FIRST_BLOCK = 0x108
+
+
+@dataclass(frozen=True)
+class _Layout:
+    """Where each field lies. `interval` is a fraction of two 16-bit numbers, in seconds."""
+
+    wide_text: bool
+    size: int
+    texts: dict[str, int]
+    interval: int
+    intercept: int
+    scale: int
+
+
+_NARROW = _Layout(
+    wide_text=False,
+    size=1024,
+    texts={"sample_name": 0x18, "operator": 0x94, "date": 0xB2, "unit": 0x244, "signal": 0x254},
+    interval=0x212,
+    intercept=0x27C,
+    scale=0x284,
+)
+_WIDE = _Layout(
+    wide_text=True,
+    size=6144,
+    texts={"sample_name": 0x35A, "operator": 0x758, "date": 0x957, "vial": 0xFD7, "unit": 0x104C, "signal": 0x1075},
+    interval=0x101A,
+    intercept=0x1274,
+    scale=0x127C,
+)
+_LAYOUTS = {"30": _NARROW, "81": _NARROW, "130": _WIDE, "179": _WIDE, "181": _WIDE}
+FIRST_DIFFERENCE_TYPES = ("30", "130")
+
+
+@dataclass(frozen=True)
+class Header:
+    """Times are milliseconds. `interval` and `extremes` (lowest and highest raw value) are None where not stated."""
+
+    type: str
+    size: int
+    start: float
+    end: float
+    interval: float | None
+    extremes: tuple[int, int] | None
+    scale: float
+    intercept: float
+    sample_name: str
+    operator: str
+    date: str
+    unit: str
+    signal: str
+    vial: str
+
+
+def file_type(data: bytes) -> str | None:
+    """The type that any ChemStation data file opens with, after a length byte."""
+    match = _TYPE.match(data)
+    return match[0][1:].decode() if match else None
+
+
+def read_header(data: bytes, options: ReadOptions) -> Header:
+    kind = file_type(data) or ""
+    if kind not in _LAYOUTS:
+        raise InputError(
+            f"unknown ChemStation file version {kind or '?'} (bytes {data[:4].hex(' ') or 'none'}); versions "
+            f"{', '.join(_LAYOUTS)} are read. Export the signal as AIA/ANDI netCDF",
+            place="byte 0",
+        )
+    layout = _LAYOUTS[kind]
+    stated_size = (int.from_bytes(data[_FIRST_BLOCK : _FIRST_BLOCK + 4]) - 1) * 512
+    size = max(layout.size, stated_size)
+    if len(data) <= size:
+        raise InputError("the file is cut short before its first value; copy it again", place=f"byte {len(data)}")
+    integral = kind in FIRST_DIFFERENCE_TYPES
+    start, end = struct.unpack_from(">ii" if integral else ">ff", data, _TIMES)
+    highest, lowest = struct.unpack_from(">ii", data, _EXTREMES)
+    seconds, points = struct.unpack_from(">HH", data, layout.interval)
+    texts = {key: _text(data, at, layout, options) for key, at in layout.texts.items()}
+    (position,) = struct.unpack_from(">h", data, 0xFE)
+    texts["vial"] = texts.get("vial") or (str(position) if position > 0 else "")
+    return Header(
+        type=kind,
+        size=size,
+        start=start,
+        end=end,
+        interval=1000 * seconds / points if seconds and points else None,
+        extremes=(lowest, highest) if integral and lowest < highest < 2**31 - 1 else None,
+        scale=struct.unpack_from(">d", data, layout.scale)[0],
+        intercept=struct.unpack_from(">d", data, layout.intercept)[0],
+        **texts,
+    )
+
+
+def _text(data: bytes, at: int, layout: _Layout, options: ReadOptions) -> str:
+    if layout.wide_text:
+        return data[at + 1 : at + 1 + 2 * data[at]].decode("utf-16-le", "replace").partition("\0")[0].strip()
+    return short_text(data[at + 1 : at + 1 + data[at]], options)

@@ -1,0 +1,126 @@
+"""Waters Empower raw data in ASCII (.arw): quoted header fields, then minutes and values. It states no point count."""
+
+import re
+from typing import NamedTuple
+
+import numpy as np
+
+from sstlims.engine.trace import Array, Channel, Trace
+from sstlims.errors import InputError
+from sstlims.readers.format import Format
+from sstlims.readers.numbers import NumberFormat, decide_format, is_number
+from sstlims.readers.rows import read_rows, split_cells
+from sstlims.readers.run import ReadOptions, Run, Source
+from sstlims.readers.vendors.exports import check_last_row, export_text, opening
+from sstlims.readers.vendors.notes import Notes, first_of
+from sstlims.readers.vendors.signals import require_detector, wavelength_column
+
+# Each lab chooses its own fields. These, in lower case and without blanks, tell the format and its layout.
+_FIELD = re.compile(
+    r"sample(name|type|weight|set\w+)|channel(name|description|id|type)?|date(acquired|processed)|acquiredby|vial(id)?"
+    r"|injection(id|volume)?|system(name)?|(acq|instrument|processing)method\w*|runtime|samplingrate|data(start|end)"
+    r"|(det)?units|label|dilution|project(name)?|node|comments"
+)
+_NUMBERS = re.compile(r"^ *[-+.,\d][^\t\n]*\t", re.MULTILINE)
+_WAVELENGTHS = re.compile(r'^"?wavelength"?\t *(\d.*)', re.IGNORECASE | re.MULTILINE)
+_SAMPLED = 100_000
+
+
+class _Parts(NamedTuple):
+    header: dict[str, str]
+    wavelengths: list[str]
+    body: str
+    body_line: int
+
+
+def _recognises(source: Source) -> bool:
+    text = opening(source).lstrip()
+    if not text.startswith('"') or "\t" not in text:
+        return bool(_WAVELENGTHS.match(text)) and source.name.casefold().endswith(".arw")
+    parts = _split(text)
+    two_columns = len(split_cells(parts.body.partition("\n")[0], "\t")) == 2
+    named = source.name.casefold().endswith(".arw")
+    return named or (any(map(_FIELD.fullmatch, parts.header)) and (two_columns or bool(parts.wavelengths)))
+
+
+def _read(source: Source, options: ReadOptions) -> list[Run]:
+    notes = Notes()
+    text = export_text(source, options, notes)
+    header, listed, body, body_line = _split(text)
+    numbers = decide_format(body[:_SAMPLED].split(), source.name, options, "\t")
+    name = " ".join(dict.fromkeys(filter(None, map(header.get, ("channel", "channelname", "channeldescription")))))
+    column = 1
+    if listed:
+        wavelengths = [numbers.parse(cell, source.name, "the Wavelength row") for cell in listed]
+        column += wavelength_column(wavelengths, options, notes)
+        name = f"{name} {wavelengths[column - 1]:g} nm".strip()
+    unit = first_of(header, "detunits", "units")
+    require_detector(name, unit)
+    rows = read_rows(body, source.name, options, delimiter="\t", first_line=body_line, number_format=numbers)
+    if rows.values.shape[1] != 1 + max(1, len(listed)):
+        cause = f"the rows have {rows.values.shape[1]} values, not {1 + max(1, len(listed))}; export one channel again"
+        raise InputError(cause, place=f"line {body_line}")
+    check_last_row(text, notes)
+    rows.check_time(source.name)
+    time = rows.values[:, 0].copy()
+    _check_length(time, header, numbers, notes)
+    notes.assumptions += [*rows.assumptions, "Times are minutes, as Empower exports them."]
+    if not unit:
+        notes.assumptions.append("The file states no signal unit.")
+    details = {
+        "sample_name": header.get("samplename"),
+        "vial": header.get("vial"),
+        "volume": header.get("injectionvolume"),
+        "instrument": first_of(header, "systemname", "system"),
+        "operator": header.get("acquiredby"),
+    }
+    channel = Channel(name or "Signal", unit, Trace(time, rows.values[:, column].copy()))
+    return [Run(source.name, notes.info(FORMAT, options, [header.get("dateacquired")], details), (channel,))]
+
+
+def _split(text: str) -> _Parts:
+    numbers = _NUMBERS.search(text)
+    start = numbers.start() if numbers else len(text)
+    wavelengths = _WAVELENGTHS.search(text, 0, start)
+    top = text[: wavelengths.start() if wavelengths else start][:_SAMPLED]
+    header = _header([cells for line in top.split("\n") if (cells := split_cells(line, "\t"))])
+    listed = split_cells(wavelengths[1], "\t") if wavelengths else []
+    return _Parts(header, listed, text[start:], text.count("\n", 0, start) + 1)
+
+
+def _header(rows: list[list[str]]) -> dict[str, str]:
+    """A row of names over a row of values, or a name and its value on each line."""
+    pairs = [(row[0], " ".join(row[1:])) for row in rows]
+    if len(rows) == 2 and (len(rows[0]) > 2 or _known(rows[0]) > _known([row[0] for row in rows])):
+        pairs = list(zip(rows[0], rows[1], strict=False))
+    elif len(rows) == 2 and len(rows[0]) == 1 and not _known(rows[1]):
+        pairs = [(rows[0][0], rows[1][0])]
+    return {_key(name): value for name, value in pairs}
+
+
+def _key(name: str) -> str:
+    return re.sub(r"[\s._]", "", name).casefold()
+
+
+def _known(names: list[str]) -> int:
+    return sum(bool(_FIELD.fullmatch(_key(name))) for name in names)
+
+
+def _check_length(time: Array, header: dict[str, str], numbers: NumberFormat, notes: Notes) -> None:
+    steps = np.diff(time)
+    if not steps.size:
+        return
+    step = float(np.median(steps))
+    if steps.max() > 1.5 * step:
+        notes.warnings.append(f"Rows seem to be missing after {time[steps.argmax()]:g} min.")
+    stated = {k: numbers.parse(header[k], "", k) for k in ("dataend", "runtime") if is_number(header.get(k, ""))}
+    if stated.get("dataend", 0) > time[-1] + 1.5 * step + 0.005:
+        cause = f"the file is cut short: it ends at {time[-1]:g} min, not {stated['dataend']:g} min; export it again"
+        raise InputError(cause, place="Data End")
+    if stated.get("runtime", 0) > time[-1] + 1.5 * step + 0.005 and "dataend" not in stated:
+        notes.warnings.append(
+            f"The trace ends at {time[-1]:g} min of a {stated['runtime']:g} min run: it was stopped or cut short."
+        )
+
+
+FORMAT = Format("Waters Empower ARW", "1", _recognises, _read)
