@@ -31,6 +31,10 @@ class FieldDefinition:
     def on_signal_scale(self) -> bool:
         return "{signal}" in self.unit
 
+    @property
+    def info(self) -> FieldInfo:
+        return FieldInfo(name=self.name, label=self.label, unit=self.unit, formula=self.formula, decimals=self.decimals)
+
 
 WIDTH_LEVELS = {
     "width_4_4": 4.4,
@@ -166,14 +170,14 @@ STATISTICS = dict(
 )
 
 
-def unit_of(info: FieldInfo, signal_unit: str) -> str:
+def unit_of(info: FieldInfo | FieldDefinition, signal_unit: str) -> str:
     """The unit to print. A figure on the scale of a signal that has no unit has none either."""
     if "{signal}" in info.unit and not signal_unit:
         return ""
     return info.unit.replace("{signal}", signal_unit)
 
 
-def format_figure(value: float | None, info: FieldInfo) -> str:
+def format_figure(value: float | None, info: FieldInfo | FieldDefinition) -> str:
     """A figure as every table shows it, rounded half up like a limit. Very large and small ones take an exponent."""
     if value is None:
         return NO_FIGURE

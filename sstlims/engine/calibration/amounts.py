@@ -1,0 +1,71 @@
+"""Amounts and their deviation from what was stated."""
+
+from collections.abc import Sequence
+
+from sstlims.engine.calibration.standards import Curve, build_curve, internal_standard_mismatch, response_of, strength
+from sstlims.engine.figures.sheet import Row, Sheet, Value, finite
+from sstlims.engine.method import Method
+from sstlims.engine.pooling import difference_in_kind
+from sstlims.engine.results import Calibration
+
+# How far beyond the standards, as a fraction of the nearest, an amount may lie without being flagged.
+_EXTRAPOLATION = 0.1
+
+
+def calibrate(sheets: Sequence[Sheet], method: Method) -> tuple[Calibration, ...]:
+    """Fit a curve for each component whose amount a standard states, and give every peak that it covers an amount."""
+    standards = [sheet for sheet in sheets if sheet.counts and sheet.role in method.calibration.role]
+    internal = {component.internal_standard for component in method.components}
+    curves = {}
+    for component in method.components:
+        stating = [sheet for sheet in standards if sheet.injection.preparation.amounts.get(component.name)]
+        if stating and component.name not in internal and component.calibrate_as is None:
+            curves[component.name] = build_curve(component, stating, method)
+    lenders = {each.name: (each.calibrate_as or each.name, each.response_factor) for each in method.components}
+    for sheet in sheets:
+        for row in sheet.rows:
+            name, factor = lenders.get(row.component or "", (method.calibration.unknowns_as, 1.0))
+            if name in curves:
+                _add_amount(row, sheet, curves[name], factor, method)
+            elif name is not None and "amount" not in row.as_imported:
+                reason = "it is an internal standard" if name in internal else f"no standard states an amount of {name}"
+                row.values.update(amount=reason, percent_deviation=reason)
+            else:
+                _add_deviation(row, sheet)
+    return tuple(curve.result for curve in curves.values())
+
+
+def _add_amount(row: Row, sheet: Sheet, curve: Curve, response_factor: float, method: Method) -> None:
+    in_vial = _amount_in_vial(row, sheet, curve, response_factor, method)
+    row.as_imported -= {"amount", "percent_deviation"}
+    scale = strength(sheet.injection.preparation)
+    if isinstance(in_vial, str) or not scale:
+        row.values["amount"] = in_vial if isinstance(in_vial, str) else "the weight is too small to divide by"
+    else:
+        row.values["amount"] = finite(in_vial / scale)
+        low, high = curve.span or (in_vial, in_vial)
+        if curve.span and not (1 - _EXTRAPOLATION) * low <= in_vial <= (1 + _EXTRAPOLATION) * high:
+            row.flags.append(f"The amount is extrapolated: {in_vial:.4g} in the vial, standards {low:g} to {high:g}.")
+    _add_deviation(row, sheet)
+
+
+def _amount_in_vial(row: Row, sheet: Sheet, curve: Curve, response_factor: float, method: Method) -> Value:
+    if isinstance(curve.line, str):
+        return f"{curve.component.name} has no calibration: {curve.line}"
+    standard = curve.standards[0]
+    response = (
+        difference_in_kind(standard, sheet)
+        or internal_standard_mismatch(curve.component, standard, sheet)
+        or response_of(row, sheet, curve.component, method)
+    )
+    return response if isinstance(response, str) else curve.line.amount_at(response / response_factor)
+
+
+def _add_deviation(row: Row, sheet: Sheet) -> None:
+    amount, stated = row.values["amount"], sheet.injection.preparation.amounts.get(row.component or "")
+    if isinstance(amount, str):
+        row.values["percent_deviation"] = amount
+    elif stated:
+        row.values["percent_deviation"] = 100 * (amount - stated) / stated
+    else:
+        row.values["percent_deviation"] = "no amount above zero is stated for it in this injection"

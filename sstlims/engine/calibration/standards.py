@@ -1,0 +1,121 @@
+"""The calibration curve of one component."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from sstlims.engine.calibration.line import Line, fit_line
+from sstlims.engine.figures.sheet import Row, Sheet, Value, finite, quotient
+from sstlims.engine.injection import Preparation
+from sstlims.engine.method import Component, Method
+from sstlims.engine.pooling import obstacle_to_pooling
+from sstlims.engine.results import Calibration, CalibrationPoint
+
+_POWERS = {"none": 0, "1/x": 1, "1/x2": 2}
+_MODELS = {"single_point": "Single point", "linear": "Linear", "through_zero": "Linear through zero"}
+# Standards closer together than this are separate weighings of one level, and give no slope worth having.
+_ONE_LEVEL = 0.9
+
+
+@dataclass(frozen=True)
+class Curve:
+    """`line` is the reason where there is none. `span` is the range of the standards, if they have several levels."""
+
+    component: Component
+    standards: Sequence[Sheet]
+    line: Line | str
+    result: Calibration
+    span: tuple[float, float] | None = None
+
+
+def strength(preparation: Preparation) -> float:
+    """weight × purity / dilution, which turns an amount as stated into the amount in the vial."""
+    return (preparation.weight or 1) * (preparation.purity or 100) / 100 / (preparation.dilution or 1)
+
+
+def response_of(row: Row, sheet: Sheet, component: Component, method: Method) -> Value:
+    """Area or height. With an internal standard: its ratio to that standard's, times the amount of it if stated."""
+    own = row.values[method.calibration.response]
+    name = component.internal_standard
+    if name is None:
+        return own
+    standard = sheet.named[name]
+    if isinstance(standard, str):
+        return f"the internal standard {name} was not identified: {standard}"
+    if standard.fault:
+        return f"the internal standard {name} is not usable, as {standard.fault}"
+    added = sheet.injection.preparation.amounts.get(name, 1.0)
+    if added == 0:
+        return f"the amount of the internal standard {name} is stated as 0"
+    return finite(quotient(own, standard.values[method.calibration.response], added))
+
+
+def internal_standard_mismatch(component: Component, first: Sheet, second: Sheet) -> str | None:
+    name = component.internal_standard
+    if (name in first.injection.preparation.amounts) == (name in second.injection.preparation.amounts):
+        return None
+    return f"the amount of {name} is stated for only one of {first.name} and {second.name}; state it for all or none"
+
+
+def build_curve(component: Component, standards: Sequence[Sheet], method: Method) -> Curve:
+    """`standards` are the injections that state an amount of the component above zero."""
+    settings = method.calibration
+    x = [
+        sheet.injection.preparation.amounts[component.name] * strength(sheet.injection.preparation)
+        for sheet in standards
+    ]
+    several_levels = min(x) < _ONE_LEVEL * max(x)
+    model = settings.model or ("linear" if several_levels else "single_point")
+    result = Calibration(
+        component=component.name, description=_description(model, component, method), amount_unit=settings.amount_unit
+    )
+    y = _responses(component, standards, method)
+    line = y if isinstance(y, str) else _line(x, y, model, settings.weighting, several_levels)
+    if isinstance(line, str) or isinstance(y, str):
+        return Curve(component, standards, line, result.model_copy(update={"reason": line}))
+    points = tuple(
+        CalibrationPoint(
+            injection=sheet.name, amount=a, response=b, percent_deviation=100 * (line.amount_at(b) / a - 1)
+        )
+        for sheet, a, b in zip(standards, x, y, strict=True)
+    )
+    result = result.model_copy(update={**line._asdict(), "points": points})
+    return Curve(component, standards, line, result, (min(x), max(x)) if several_levels else None)
+
+
+def _responses(component: Component, standards: Sequence[Sheet], method: Method) -> list[float] | str:
+    if obstacle := obstacle_to_pooling(standards):
+        return obstacle
+    responses = []
+    for sheet in standards:
+        if mismatch := internal_standard_mismatch(component, standards[0], sheet):
+            return mismatch
+        row = sheet.named[component.name]
+        response = row if isinstance(row, str) else row.fault or response_of(row, sheet, component, method)
+        if isinstance(response, str):
+            return f"in the standard {sheet.name}, {response}"
+        responses.append(response)
+    return responses
+
+
+def _line(x: list[float], y: list[float], model: str, weighting: str, several_levels: bool) -> Line | str:
+    if not all(1e-50 < value < 1e50 for value in (*x, *y)):
+        return "an amount or a response of a standard is too large or too small to fit"
+    if model == "linear" and not several_levels:
+        return 'the standards have one level and a line needs two; add a level or set model = "single_point"'
+    if model == "single_point" and several_levels:
+        return 'the standards have several levels; set model = "linear" or "through_zero"'
+    # The mean response per amount is the line through zero with weights 1/x².
+    line = fit_line(x, y, 2 if model == "single_point" else _POWERS[weighting], through_zero=model != "linear")
+    if not (math.isfinite(line.slope) and line.slope > 0):
+        return "the response does not rise with the amount; check the amounts stated for the standards"
+    return line if several_levels else line._replace(r_squared=None)
+
+
+def _description(model: str, component: Component, method: Method) -> str:
+    settings = method.calibration
+    weighted = "" if settings.weighting == "none" or model == "single_point" else f", weighted {settings.weighting}"
+    standard = (
+        f"internal standard {component.internal_standard}" if component.internal_standard else "external standard"
+    )
+    return f"{_MODELS[model]}{weighted.replace('x2', 'x²')}, by {settings.response}, {standard}"

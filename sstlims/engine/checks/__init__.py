@@ -1,0 +1,1 @@
+"""Figures against limits, and the rules that apply to every set."""

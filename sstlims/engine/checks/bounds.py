@@ -1,0 +1,50 @@
+"""One value against one limit. The final value is rounded to the bound's own decimals (USP General Notices 7.20)."""
+
+from decimal import Decimal
+from typing import Literal, NamedTuple
+
+from sstlims.engine.method.limit import Bounds, Limit
+from sstlims.engine.rounding import decimals_of, round_half_up, shortest_decimal
+
+
+class Judgement(NamedTuple):
+    """`breach` ends a sentence about the value, as in "above the limit of 1.8"."""
+
+    status: Literal["pass", "warning", "fail"]
+    rounded: str
+    breach: str = ""
+    side: Literal["below", "above"] | None = None
+
+
+def judge(value: float, limit: Limit, errors: Bounds | None = None) -> Judgement:
+    """`errors` replaces the limit's own bounds where they depend on the number of injections."""
+    errors = errors or limit.errors
+    levels: tuple[tuple[Literal["fail", "warning"], str, Bounds], ...] = (
+        ("fail", "limit", errors),
+        ("warning", "warning limit", limit.warnings),
+    )
+    for status, noun, (low, high) in levels:
+        if low is not None and _outside(seen := _as_compared(value, low, limit), low, limit):
+            return Judgement(
+                status, f"{seen:f}", f"{'not above' if seen == low else 'below'} the {noun} of {low:f}", "below"
+            )
+        if high is not None and _outside(high, seen := _as_compared(value, high, limit), limit):
+            return Judgement(
+                status, f"{seen:f}", f"{'not below' if seen == high else 'above'} the {noun} of {high:f}", "above"
+            )
+    bounds = [bound for bound in (errors if errors.stated else limit.warnings) if bound is not None]
+    nearest = min(bounds, key=lambda bound: abs(bound - shortest_decimal(value)))
+    return Judgement("pass", f"{_as_compared(value, nearest, limit):f}")
+
+
+def saved_by_rounding(value: float, errors: Bounds) -> bool:
+    exact = shortest_decimal(value)
+    return (errors.low is not None and exact < errors.low) or (errors.high is not None and exact > errors.high)
+
+
+def _as_compared(value: float, bound: Decimal, limit: Limit) -> Decimal:
+    return round_half_up(value, decimals_of(bound)) if limit.rounded else shortest_decimal(value)
+
+
+def _outside(should_be_larger: Decimal, should_be_smaller: Decimal, limit: Limit) -> bool:
+    return should_be_larger < should_be_smaller or (limit.exclusive and should_be_larger == should_be_smaller)

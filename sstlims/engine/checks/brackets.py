@@ -1,0 +1,107 @@
+"""Bracketing standards, and the samples that they vouch for."""
+
+from collections.abc import Iterator, Sequence
+from statistics import fmean
+
+from sstlims.engine.checks.case import Case, Finding, Subject
+from sstlims.engine.checks.replicates import pool
+from sstlims.engine.figures.sheet import Sheet, Value, quotient
+from sstlims.engine.method import Method
+from sstlims.engine.results import Check
+from sstlims.engine.statistics import summarise
+from sstlims.engine.wording import counted, listed
+
+
+def check_brackets(case: Case) -> Iterator[Finding]:
+    """Each bracket is set against the replicates that came before it."""
+    brackets = case.selected()
+    own = {sheet.position for sheet in brackets}
+    references = [sheet for sheet in case.references() if sheet.position not in own]
+    for component in case.components():
+        if shortage := case.shortage(len(brackets), 1):
+            yield Finding(case.unable(Subject(component), shortage), certain=False)
+        for number, bracket in enumerate(brackets):
+            replicates = [sheet for sheet in references if sheet.position < bracket.position]
+            check = _check_bracket(case, Subject(component, bracket), replicates, brackets[: number + 1])
+            yield Finding(check, certain=True)
+
+
+def _check_bracket(case: Case, subject: Subject, replicates: list[Sheet], brackets: list[Sheet]) -> Check:
+    statistic = case.limit.statistic or ""
+    least = case.limit.injections or (2 if statistic.endswith("rsd") else 1)
+    if shortage := case.shortage(len(replicates), least, of_references=True):
+        return case.unable(subject, f"{shortage} before this bracket")
+    if statistic == "cumulative_rsd":
+        members = replicates + brackets
+    elif statistic == "bracket_difference" and len(brackets) > 1:
+        members = brackets[-2:]
+    else:
+        members = replicates + brackets[-1:]
+    pooled = pool(members, subject.component, case.field.name)
+    if isinstance(pooled, str):
+        return case.unable(subject.over(members), pooled)
+    return case.judged(subject.over(members), _value(statistic, pooled.values), pooled.doubt)
+
+
+def _value(statistic: str, values: list[float]) -> Value:
+    """The last of the values is the bracket's."""
+    if statistic.endswith("rsd"):
+        rsd = summarise(values).rsd
+        return "the mean is zero" if rsd is None else rsd
+    before, now = fmean(values[:-1]), values[-1]
+    if statistic == "bracket_difference":
+        return quotient(abs(now - before), now + before, 200)
+    return quotient(abs(now - before), before, 100)
+
+
+def _stretches(sheets: Sequence[Sheet]) -> list[tuple[list[str], Sheet | None]]:
+    """The samples before each bracket, and last those that no bracket follows."""
+    stretches: list[tuple[list[str], Sheet | None]] = []
+    samples: list[str] = []
+    for sheet in sheets:
+        if sheet.counts and sheet.role == "sample":
+            samples.append(sheet.name)
+        elif sheet.counts and sheet.role == "bracket":
+            stretches.append((samples, sheet))
+            samples = []
+    return [*stretches, (samples, None)]
+
+
+def enclosed_samples(sheets: Sequence[Sheet]) -> dict[str, tuple[str, ...]]:
+    """For each bracket, the samples on either side of it. Brackets with no sample between them act as one."""
+    enclosed: dict[str, tuple[str, ...]] = {}
+    before: list[str] = []
+    together: list[str] = []
+    for samples, bracket in _stretches(sheets):
+        if samples or bracket is None:
+            enclosed |= dict.fromkeys(together, (*before, *samples))
+            before, together = samples, []
+        if bracket:
+            together.append(bracket.name)
+    return enclosed
+
+
+def with_samples_in_doubt(check: Check, enclosed: dict[str, tuple[str, ...]]) -> Check:
+    samples = enclosed.get(check.injection or "")
+    if not samples or check.status in ("pass", "warning"):
+        return check
+    return check.model_copy(
+        update={"in_doubt": samples, "reason": f"{check.reason}; this puts {listed(samples)} in doubt"}
+    )
+
+
+def check_bracketing(sheets: Sequence[Sheet], method: Method) -> Iterator[Finding]:
+    """A method that limits its brackets expects every sample to be followed by one, and soon enough."""
+    most = method.samples_per_bracket
+    if most is None and not any(limit.roles == ("bracket",) for limit in method.limits):
+        return
+    for samples, bracket in _stretches(sheets):
+        about = {"component": None, "field": None, "in_doubt": tuple(samples)}
+        if most is not None and len(samples) > most:
+            reason = f"{counted(len(samples), 'sample')} ran without a bracket, and the method allows {most}"
+            yield Finding(
+                Check.model_validate(about | {"status": "fail", "reason": f"{reason}: {listed(samples)}"}), True
+            )
+        elif samples and bracket is None:
+            reason = f"No bracket follows {listed(samples)}; close the set with one"
+            yield Finding(Check.model_validate(about | {"status": "not_evaluable", "reason": reason}), False)

@@ -1,0 +1,150 @@
+"""One limit applied to one set: the injections that it selects, and the wording of its checks."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+from sstlims.engine.checks.bounds import judge, saved_by_rounding
+from sstlims.engine.fields import STATISTICS, FieldDefinition, unit_of
+from sstlims.engine.figures.sheet import Row, Sheet, Value, finite
+from sstlims.engine.method import Limit, Method
+from sstlims.engine.method.limit import Bounds
+from sstlims.engine.results import Check, Status
+from sstlims.engine.wording import counted, listed
+
+
+class Finding(NamedTuple):
+    """`certain` is true where no later injection can change the check."""
+
+    check: Check
+    certain: bool
+
+
+@dataclass(frozen=True)
+class Subject:
+    """What a check is about: a peak or component, in one injection or over several."""
+
+    component: str | None = None
+    sheet: Sheet | None = None
+    row: Row | None = None
+    members: Sequence[Sheet] = ()
+
+    def over(self, members: Sequence[Sheet]) -> "Subject":
+        return replace(self, members=members)
+
+    def __str__(self) -> str:
+        what = self.component or (f"Peak at {self.row.retention_time:.3f} min" if self.row else None)
+        return " in ".join(part for part in (what, self.sheet.name if self.sheet else None) if part)
+
+
+def select(sheets: Sequence[Sheet], roles: Sequence[str], label: str | None) -> list[Sheet]:
+    """Excluded injections are among them."""
+    return [sheet for sheet in sheets if sheet.role in roles and (label is None or _matches(sheet.label, label))]
+
+
+def _matches(label: str, pattern: str) -> bool:
+    """Each piece between asterisks is taken where it first fits, so that matching never backtracks."""
+    first, *pieces = [re.escape(piece) for piece in pattern.casefold().split("*")]
+    rest = "".join(f"(?>.*?{piece})" for piece in pieces[:-1]) + "".join(f".*{piece}" for piece in pieces[-1:])
+    return re.fullmatch(first + rest, label.strip().casefold(), re.DOTALL) is not None
+
+
+def injections_in_words(roles: Sequence[str], label: str | None, noun: str = "injection") -> str:
+    names = listed([role.replace("_", " ") for role in roles], "or")
+    return f"{names} {noun}" + (f' labelled "{label}"' if label else "")
+
+
+@dataclass(frozen=True)
+class Case:
+    index: int
+    limit: Limit
+    field: FieldDefinition
+    method: Method
+    sheets: Sequence[Sheet]
+
+    def selected(self) -> list[Sheet]:
+        return [sheet for sheet in select(self.sheets, self.limit.roles, self.limit.label) if sheet.counts]
+
+    def references(self) -> list[Sheet]:
+        chosen = select(self.sheets, self.limit.reference_roles, self.limit.reference_label)
+        return [sheet for sheet in chosen if sheet.counts]
+
+    def components(self) -> list[str | None]:
+        """None stands for the injection as a whole."""
+        return [each.name for each in self.method.components] if self.limit.peaks else [self.limit.component]
+
+    @property
+    def figure(self) -> str:
+        """Such as "%RSD of area"."""
+        if self.limit.statistic is None:
+            return self.field.label
+        return f"{STATISTICS[self.limit.statistic].label} of {_within_a_sentence(self.field.label)}"
+
+    def unit(self, sheet: Sheet | None = None) -> str:
+        """With the space that goes before it."""
+        signal = sheet.injection.channel.unit if sheet else self.method.signal_unit or ""
+        unit = (STATISTICS[self.limit.statistic].unit if self.limit.statistic else "") or unit_of(self.field, signal)
+        return unit if unit in ("", "%") else f" {unit}"
+
+    def shortage(self, found: int, least: int, of_references: bool = False) -> str | None:
+        limit = self.limit
+        if found >= least:
+            return None
+        roles, label = (limit.reference_roles, limit.reference_label) if of_references else (limit.roles, limit.label)
+        wanted = injections_in_words(roles, label, "injection" if least == 1 else "injections")
+        return f"it needs at least {least} {wanted}, and has {found or 'none'}"
+
+    def unable(self, subject: Subject, cause: str) -> Check:
+        return self._check(subject, "not_evaluable", f"cannot be evaluated: {cause}")
+
+    def met_by_absence(self, subject: Subject, absence: str) -> Check:
+        return self._check(subject, "pass", f"is within the limit, as {absence}")
+
+    def judged(self, subject: Subject, value: Value, doubt: str | None = None, errors: Bounds | None = None) -> Check:
+        """A value in doubt can fail but cannot pass."""
+        value = finite(value)
+        if isinstance(value, str):
+            return self.unable(subject, value)
+        status, rounded, breach, _ = judge(value, self.limit, errors)
+        unit = self.unit(subject.sheet or next(iter(subject.members), None))
+        over = f" over {counted(len(subject.members), 'injection')}" if len(subject.members) > 1 else ""
+        found = {"value": value, "rounded": rounded}
+        if doubt and status != "fail":
+            return self._check(subject, "not_evaluable", f"cannot be relied on: {doubt}", **found)
+        if status != "pass":
+            caveat = f"; note that {doubt}" if doubt else ""
+            return self._check(subject, status, f"is {rounded}{unit}{over}, {breach}{unit}{caveat}", **found)
+        if objection := self._vendor_objection(subject):
+            return self._check(subject, "warning", f"is {rounded}{unit} here, but {objection}{unit}", **found)
+        if saved_by_rounding(value, errors or self.limit.errors):
+            return self._check(subject, "pass", f"is {value:.6g}{unit}, which rounds to {rounded}{unit}", **found)
+        return self._check(subject, "pass", None, **found)
+
+    def _vendor_objection(self, subject: Subject) -> str | None:
+        for comparison in subject.row.comparisons if subject.row and self.limit.statistic is None else ():
+            if (
+                comparison.field == self.field.name
+                and (theirs := judge(comparison.vendor, self.limit)).status == "fail"
+            ):
+                return f"the vendor's {theirs.rounded} is {theirs.breach}"
+        return None
+
+    def _check(self, subject: Subject, status: Status, predicate: str | None, **found: Any) -> Check:
+        opening = f"{subject}: {_within_a_sentence(self.figure)}" if str(subject) else self.figure
+        return Check(
+            component=subject.component,
+            field=self.field.name,
+            statistic=self.limit.statistic,
+            injection=subject.sheet.name if subject.sheet else None,
+            status=status,
+            reason=f"{opening} {predicate}" if predicate else None,
+            limit=self.index,
+            peak=subject.row.index if subject.row else None,
+            injections=tuple(sheet.name for sheet in subject.members),
+            **found,
+        )
+
+
+def _within_a_sentence(label: str) -> str:
+    return label[0].lower() + label[1:] if label[1:2].islower() else label

@@ -1,0 +1,88 @@
+"""What a reviewer should know about a set that is not a fault."""
+
+from collections.abc import Iterator, Sequence
+
+from sstlims.engine.checks.case import Case, select
+from sstlims.engine.checks.replicates import by_label, check_statistic
+from sstlims.engine.figures.sheet import Sheet
+from sstlims.engine.method import Method
+from sstlims.engine.results import Calibration
+from sstlims.engine.wording import listed
+
+
+def notices(
+    cases: Sequence[Case], sheets: Sequence[Sheet], method: Method, calibrations: Sequence[Calibration]
+) -> tuple[str, ...]:
+    found = [] if cases else ["The method has no limits, so there is nothing to pass."]
+    for case in cases:
+        if case.limit.statistic is not None and not case.limit.compares:
+            found += [*_five_or_six(case), *_effect_of_exclusions(case)]
+    found += [*_late_replicates(sheets), *_provenance(sheets), *_flagged_components(sheets)]
+    found += _calibration_gaps(sheets, method, calibrations)
+    return tuple(dict.fromkeys(found))
+
+
+def _five_or_six(case: Case) -> Iterator[str]:
+    """USP <621>: five injections where the %RSD limit is 2.0 or less, and six where it is more."""
+    limit, count = case.limit, len(case.selected())
+    high = limit.errors.high
+    if limit.statistic == "rsd" and high is not None and {"suitability", "standard"} & set(limit.roles):
+        count = min(map(len, by_label(case.selected())), default=0) if limit.per_label else count
+        needed, size = (5, "2.0% or less") if high <= 2 else (6, "more than 2.0%")
+        if 0 < count < needed:
+            yield f"USP <621> asks for {needed} injections where the %RSD limit is {size}; this set has {count}."
+
+
+def _effect_of_exclusions(case: Case) -> Iterator[str]:
+    chosen = select(case.sheets, case.limit.roles, case.limit.label)
+    for members in by_label(chosen) if case.limit.per_label else [chosen]:
+        excluded = [sheet.name for sheet in members if not sheet.counts]
+        for component in case.components() if excluded else ():
+            check = check_statistic(case, component, members).check
+            if check.status == "fail":
+                yield f"With the excluded {listed(excluded)}, a limit would fail. {check.reason}."
+
+
+def _late_replicates(sheets: Sequence[Sheet]) -> Iterator[str]:
+    first = next((sheet.position for sheet in sheets if sheet.role == "sample"), len(sheets))
+    if late := [sheet.name for sheet in sheets[first:] if sheet.role == "suitability" and sheet.counts]:
+        yield f"Suitability was not complete before the samples: {listed(late)} came after {sheets[first].name}."
+
+
+def _provenance(sheets: Sequence[Sheet]) -> Iterator[str]:
+    if manual := [sheet.name for sheet in sheets if sheet.injection.edits]:
+        yield f"Integrated manually: {listed(manual)}."
+    if tables := [sheet.name for sheet in sheets if sheet.injection.channel.trace is None]:
+        yield f"Figures are imported or derived from a peak table, with no trace: {listed(tables)}."
+    disputed = [
+        sheet.name
+        for sheet in sheets
+        if any(not each.agrees for row in sheet.rows if row.component for each in row.comparisons)
+    ]
+    if disputed:
+        yield f"Some figures of named peaks disagree with the vendor's in {listed(disputed)}."
+
+
+def _flagged_components(sheets: Sequence[Sheet]) -> Iterator[str]:
+    flagged: dict[tuple[str, str], list[str]] = {}
+    for sheet in sheets:
+        for row in sheet.rows:
+            for flag in row.flags if row.component and sheet.counts else ():
+                flagged.setdefault((row.title, flag), []).append(sheet.name)
+    for (component, flag), names in flagged.items():
+        yield f"{component} in {listed(names)}: {flag}"
+
+
+def _calibration_gaps(sheets: Sequence[Sheet], method: Method, calibrations: Sequence[Calibration]) -> Iterator[str]:
+    standards = [sheet for sheet in sheets if sheet.counts and sheet.role in method.calibration.role]
+    for calibration in calibrations:
+        name = calibration.component
+        if calibration.reason:
+            yield f"{name} has no calibration: {calibration.reason}."
+        unstated = [
+            sheet.name
+            for sheet in standards
+            if not sheet.injection.preparation.amounts.get(name) and not isinstance(sheet.named[name], str)
+        ]
+        if unstated:
+            yield f"The calibration of {name} leaves out {listed(unstated)}, where no amount of it is stated."

@@ -1,0 +1,80 @@
+"""Limits on a statistic of replicate injections."""
+
+from collections.abc import Iterator, Sequence
+from typing import NamedTuple
+
+from sstlims.engine.checks.bounds import judge
+from sstlims.engine.checks.case import Case, Finding, Subject
+from sstlims.engine.checks.reading import read
+from sstlims.engine.figures.sheet import Sheet
+from sstlims.engine.method.limit import SPREADS, Bounds, Limit
+from sstlims.engine.pooling import obstacle_to_pooling
+from sstlims.engine.rounding import round_half_up
+from sstlims.engine.statistics import PERMITTED_RSD_INJECTIONS, permitted_rsd, statistic_of
+
+# More injections can only push these statistics further this way.
+_ONE_WAY = {"min": "below", "max": "above", "range": "above"}
+
+
+class Pool(NamedTuple):
+    values: list[float]
+    doubt: str | None
+
+
+def pool(members: Sequence[Sheet], component: str | None, field: str) -> Pool | str:
+    """The figure in every one of the injections. None is ever left out: one gap is the reason that there is no pool."""
+    if obstacle := obstacle_to_pooling(members):
+        return obstacle
+    values, doubt = [], None
+    for sheet in members:
+        reading = read(sheet, component, field)
+        if isinstance(reading.value, str):
+            return f"in {sheet.name}, {reading.value}"
+        values.append(reading.value)
+        doubt = doubt or (f"in {sheet.name}, {reading.doubt}" if reading.doubt else None)
+    return Pool(values, doubt)
+
+
+def by_label(sheets: Sequence[Sheet]) -> list[list[Sheet]]:
+    groups: dict[str, list[Sheet]] = {}
+    for sheet in sheets:
+        groups.setdefault(sheet.label.strip().casefold(), []).append(sheet)
+    return list(groups.values())
+
+
+def check_replicates(case: Case) -> Iterator[Finding]:
+    selected = case.selected()
+    for members in by_label(selected) if case.limit.per_label and selected else [selected]:
+        for component in case.components():
+            yield check_statistic(case, component, members)
+
+
+def check_statistic(case: Case, component: str | None, members: Sequence[Sheet]) -> Finding:
+    limit, statistic = case.limit, case.limit.statistic or ""
+    subject = Subject(component, members=members)
+    pooled = pool(members, component, case.field.name)
+    if isinstance(pooled, str):
+        return Finding(case.unable(subject, pooled), certain=True)
+    value = statistic_of(statistic, pooled.values) if members else None
+    errors = permitted_bounds(limit, len(members))
+    beyond_recall = False
+    if value is not None and statistic in _ONE_WAY:
+        judgement = judge(value, limit)
+        beyond_recall = judgement.status == "fail" and judgement.side == _ONE_WAY[statistic]
+    if not beyond_recall and (shortage := case.shortage(len(members), _least_injections(limit))):
+        return Finding(case.unable(subject, shortage), certain=bool(pooled.doubt))
+    check = case.judged(subject, "the mean is zero" if value is None else value, pooled.doubt, errors)
+    return Finding(check, certain=beyond_recall or bool(pooled.doubt))
+
+
+def _least_injections(limit: Limit) -> int:
+    least = PERMITTED_RSD_INJECTIONS[0] if limit.content_limit else 2 if limit.statistic in SPREADS else 1
+    return max(least, limit.injections or 1)
+
+
+def permitted_bounds(limit: Limit, injections: int) -> Bounds | None:
+    """The %RSD that a content limit permits, to the two decimals of the pharmacopoeias' table, which ends at six."""
+    if limit.content_limit is None:
+        return None
+    tabulated = min(max(injections, PERMITTED_RSD_INJECTIONS[0]), PERMITTED_RSD_INJECTIONS[-1])
+    return Bounds(None, round_half_up(permitted_rsd(float(limit.content_limit), tabulated), 2))

@@ -1,0 +1,73 @@
+"""All the checks of a set, and the verdict that they give."""
+
+from collections.abc import Callable, Iterator, Sequence
+
+from sstlims.engine.checks.against_standard import check_agreement, check_carry_over
+from sstlims.engine.checks.brackets import check_brackets, enclosed_samples, with_samples_in_doubt
+from sstlims.engine.checks.case import Case, Finding, Subject
+from sstlims.engine.checks.each import check_each
+from sstlims.engine.checks.replicates import check_replicates
+from sstlims.engine.checks.rules import check_rules
+from sstlims.engine.figures.sheet import Sheet, Value
+from sstlims.engine.method import Method
+from sstlims.engine.method.catalogue import inputs_of
+from sstlims.engine.method.limit import BRACKET_STATISTICS
+from sstlims.engine.results import Calibration, Check, Verdict
+
+_CHECKERS: dict[str | None, Callable[[Case], Iterator[Finding]]] = {
+    None: check_each,
+    "agreement": check_agreement,
+    "carry_over": check_carry_over,
+    **dict.fromkeys(BRACKET_STATISTICS, check_brackets),
+}
+_CALIBRATED = {"amount", "percent_deviation"}
+
+
+def check_set(
+    cases: Sequence[Case], sheets: Sequence[Sheet], method: Method, calibrations: Sequence[Calibration]
+) -> list[Finding]:
+    findings = [finding for case in cases for finding in _check_limit(case, calibrations)]
+    findings += check_rules(sheets, method, [finding.check for finding in findings])
+    enclosed = enclosed_samples(sheets)
+    return [Finding(with_samples_in_doubt(check, enclosed), certain) for check, certain in findings]
+
+
+def verdict_of(checks: Sequence[Check]) -> Verdict:
+    """A set passes only if some limit was checked, none failed and nothing was left unevaluated."""
+    statuses = {check.status for check in checks}
+    if "fail" in statuses:
+        return "fail"
+    if "not_evaluable" in statuses or all(check.limit is None for check in checks):
+        return "not_evaluable"
+    return "pass"
+
+
+def _check_limit(case: Case, calibrations: Sequence[Calibration]) -> Iterator[Finding]:
+    if case.field.scope == "calibration":
+        yield Finding(case.judged(Subject(case.limit.component), _r_squared(case, calibrations)), certain=False)
+        return
+    if mixed := _mixed_units(case):
+        yield Finding(case.unable(Subject(case.limit.component), mixed), certain=True)
+    # A later standard changes the calibration, and with it every amount.
+    settled = not _CALIBRATED & inputs_of(case.method, case.field.name)
+    for check, certain in _CHECKERS.get(case.limit.statistic, check_replicates)(case):
+        yield Finding(check, certain and settled)
+
+
+def _mixed_units(case: Case) -> str | None:
+    """One bound cannot be meant for AU and for mAU."""
+    if case.limit.statistic is not None or not case.field.on_signal_scale:
+        return None
+    units = {sheet.detector[1]: sheet.injection.channel.unit or "no unit" for sheet in case.selected()}
+    return f"its injections are in different units ({', '.join(units.values())})" if len(units) > 1 else None
+
+
+def _r_squared(case: Case, calibrations: Sequence[Calibration]) -> Value:
+    calibration = next((each for each in calibrations if each.component == case.limit.component), None)
+    if calibration is None or calibration.reason:
+        return (calibration.reason if calibration else None) or "no standard states an amount of it"
+    if len(calibration.points) < (case.limit.injections or 1):
+        return f"it needs at least {case.limit.injections} standard injections, and has {len(calibration.points)}"
+    return (
+        "the standards have too few levels to test the line" if calibration.r_squared is None else calibration.r_squared
+    )

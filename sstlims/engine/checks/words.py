@@ -1,0 +1,64 @@
+"""A limit in the words that a report prints."""
+
+from sstlims.engine.checks.case import Case, injections_in_words
+from sstlims.engine.checks.replicates import permitted_bounds
+from sstlims.engine.method.limit import BRACKET_STATISTICS, Bounds, Limit
+from sstlims.engine.results import LimitInfo
+
+
+def limit_info(case: Case) -> LimitInfo:
+    limit = case.limit
+    selected = case.selected()
+    unit = case.unit(selected[0] if selected else None)
+    errors = None if limit.per_label else permitted_bounds(limit, len(selected))
+    return LimitInfo(
+        component=limit.component or (f"{limit.peaks.capitalize()} peaks" if limit.peaks else "Whole injection"),
+        figure=case.figure,
+        requirement=_requirement(errors or limit.errors, limit, unit) + _qualifiers(limit),
+        warning=_warning(limit, unit),
+        applies_to="the calibration" if case.field.scope == "calibration" else _applies_to(limit),
+    )
+
+
+def _requirement(errors: Bounds, limit: Limit, unit: str) -> str:
+    low, high = errors
+    if low is not None and high is not None:
+        return f"above {low:f} and below {high:f}{unit}" if limit.exclusive else f"{low:f} to {high:f}{unit}"
+    if low is not None:
+        return f"{'above' if limit.exclusive else 'at least'} {low:f}{unit}"
+    if high is not None:
+        return f"{'below' if limit.exclusive else 'at most'} {high:f}{unit}"
+    return "at most the permitted %RSD" if limit.content_limit else "warning only"
+
+
+def _qualifiers(limit: Limit) -> str:
+    notes = []
+    if limit.target is not None and limit.error_percent is not None:
+        notes.append(f"{limit.target:f} ± {limit.error_percent:f}%")
+    if limit.content_limit is not None:
+        notes.append(f"0.349 B √n / t, with B = {limit.content_limit - 100:f}")
+    if not limit.rounded:
+        notes.append("unrounded")
+    return f" ({', '.join(notes)})" if notes else ""
+
+
+def _warning(limit: Limit, unit: str) -> str:
+    sides = zip(("below", "above"), limit.warnings, strict=True)
+    equal = "at or " if limit.exclusive else ""
+    return " or ".join(f"{equal}{side} {bound:f}{unit}" for side, bound in sides if bound is not None)
+
+
+def _applies_to(limit: Limit) -> str:
+    least = f"at least {limit.injections} " if (limit.injections or 1) > 1 else ""
+    one = injections_in_words(limit.roles, limit.label)
+    several = injections_in_words(limit.roles, limit.label, "injections")
+    references = injections_in_words(limit.reference_roles, limit.reference_label, "injections")
+    if limit.statistic is None:
+        return f"each of {least}{several}" if least else f"each {one}"
+    if limit.statistic in BRACKET_STATISTICS:
+        return f"each {one}, with {least or 'the '}{references} before it"
+    if limit.statistic == "carry_over":
+        return f"each {one}, against the last of the {references} before it"
+    if limit.statistic == "agreement":
+        return f"{least or 'the '}{several}, against the {references}"
+    return f"{least or 'the '}{several}" + (" of each label" if limit.per_label else "")

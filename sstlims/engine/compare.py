@@ -1,0 +1,156 @@
+"""Whether two evaluations say the same. Wording and the engine's version play no part."""
+
+import math
+from collections import Counter
+from collections.abc import Iterator, Mapping, Sequence
+from typing import TypeVar
+
+from sstlims.engine.results import Calibration, Check, Evaluation, InjectionResult, Statistics, Summary
+
+NOISE = 1e-9
+
+_Item = TypeVar("_Item")
+_Figures = Mapping[str, float | None]
+
+
+def differences(reviewed: Evaluation, again: Evaluation) -> list[str]:
+    """Each difference in words. A field that only the later engine defines is not one."""
+    found = list(_changed("The verdict", reviewed.verdict, again.verdict))
+    found += _changed("The pharmacopoeia", reviewed.pharmacopoeia, again.pharmacopoeia)
+    for title, old, new in _pairs(_checks(reviewed), _checks(again), found):
+        found += _check_differences(title, old, new, reviewed)
+    for title, before, after in _pairs(_injections(reviewed), _injections(again), found):
+        found += _injection_differences(title, before, after, reviewed)
+    for title, first, second in _pairs(_calibrations(reviewed), _calibrations(again), found):
+        found += _calibration_differences(title, first, second)
+    for title, earlier, later in _pairs(_summaries(reviewed), _summaries(again), found):
+        found += _statistics_differences(title, earlier.statistics, later.statistics)
+        with_excluded = (earlier.with_excluded or {}, later.with_excluded or {})
+        found += _statistics_differences(f"{title} with excluded injections", *with_excluded)
+    return found
+
+
+def _pairs(old: dict[str, _Item], new: dict[str, _Item], found: list[str]) -> list[tuple[str, _Item, _Item]]:
+    found += [f"{title} is no longer there" for title in old if title not in new]
+    found += [f"{title} is new" for title in new if title not in old]
+    return [(title, item, new[title]) for title, item in old.items() if title in new]
+
+
+def _titled(items: Sequence[tuple[str, _Item]]) -> dict[str, _Item]:
+    """Numbers the titles that repeat."""
+    seen: Counter[str] = Counter()
+    titled = {}
+    for title, item in items:
+        seen[title] += 1
+        titled[title if seen[title] == 1 else f"{title} (number {seen[title]})"] = item
+    return titled
+
+
+def _checks(evaluation: Evaluation) -> dict[str, Check]:
+    def title(check: Check) -> str:
+        words = (check.component, check.field, check.statistic, check.injection and f"in {check.injection}")
+        kind = "A general rule" if check.limit is None else f"The check of limit {check.limit + 1}"
+        return f"{kind} ({' '.join(word for word in words if word) or 'whole set'})"
+
+    return _titled([(title(check), check) for check in evaluation.checks])
+
+
+def _injections(evaluation: Evaluation) -> dict[str, InjectionResult]:
+    return _titled([(f"Injection {each.name}", each) for each in evaluation.injections])
+
+
+def _calibrations(evaluation: Evaluation) -> dict[str, Calibration]:
+    return _titled([(f"The calibration of {each.component}", each) for each in evaluation.calibrations])
+
+
+def _summaries(evaluation: Evaluation) -> dict[str, Summary]:
+    return _titled([(f"The {each.role} summary of {each.component}", each) for each in evaluation.summaries])
+
+
+def _changed(title: str, old: object, new: object) -> Iterator[str]:
+    if old != new:
+        yield f"{title} was {_said(old)} and is now {_said(new)}"
+
+
+def _said(value: object) -> str:
+    if isinstance(value, tuple):
+        return ", ".join(value) or "none"
+    return "absent" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
+
+
+def _moved(title: str, old: float | None, new: float | None, scale: float = 0) -> Iterator[str]:
+    """`scale` is the size of the numbers that were subtracted to give this one, whose noise it inherits."""
+    if old is None or new is None or not math.isclose(old, new, rel_tol=NOISE, abs_tol=NOISE * abs(scale)):
+        yield from _changed(title, old, new)
+
+
+def _check_differences(title: str, old: Check, new: Check, reviewed: Evaluation) -> Iterator[str]:
+    yield from _changed(f"{title}: the status", old.status, new.status)
+    statistic = reviewed.fields.get(old.statistic or "")
+    scale = 1 if statistic and statistic.unit == "%" else _scale(old.field or "", reviewed)
+    moved = list(_moved(f"{title}: the value", old.value, new.value, scale))
+    if not (_is_unrounded(old) and _is_unrounded(new)) or old.value == new.value:
+        yield from _changed(f"{title}: the rounded value", old.rounded, new.rounded)
+    yield from moved
+    yield from _changed(f"{title}: the list of injections", old.injections, new.injections)
+    yield from _changed(f"{title}: the list of samples in doubt", old.in_doubt, new.in_doubt)
+
+
+def _is_unrounded(check: Check) -> bool:
+    """A limit that compares unrounded values prints every digit, including those that are noise."""
+    return check.rounded is not None and check.value is not None and float(check.rounded) == check.value
+
+
+def _scale(field: str, reviewed: Evaluation) -> float:
+    return 1 if field in reviewed.fields and reviewed.fields[field].decimals is not None else 0
+
+
+def _injection_differences(
+    title: str, old: InjectionResult, new: InjectionResult, reviewed: Evaluation
+) -> Iterator[str]:
+    for key in ("role", "label", "unit"):
+        yield from _changed(f"{title}: the {key}", getattr(old, key), getattr(new, key))
+    yield from _changed(f"{title}: the exclusion", old.excluded, new.excluded)
+    yield from _figure_differences(title, old.figures, new.figures, reviewed)
+    if len(old.peaks) != len(new.peaks):
+        times = [Counter(f"{p.figures.get('retention_time') or 0:.3f}" for p in each.peaks) for each in (old, new)]
+        changes = {"lost": times[0] - times[1], "gained": times[1] - times[0]}
+        where = "; ".join(f"{change} at {', '.join(at)} min" for change, at in changes.items() if at)
+        yield f"{title}: the number of peaks was {len(old.peaks)} and is now {len(new.peaks)} ({where})"
+        return
+    for number, (before, after) in enumerate(zip(old.peaks, new.peaks, strict=True), 1):
+        peak = f"{title}, {before.component or f'peak {number}'}"
+        yield from _changed(f"{peak}: the name", before.component, after.component)
+        yield from _changed(f"{peak}: the integration code", before.code, after.code)
+        yield from _figure_differences(peak, before.figures, after.figures, reviewed)
+
+
+def _figure_differences(title: str, old: _Figures, new: _Figures, reviewed: Evaluation) -> Iterator[str]:
+    for name in sorted(old.keys() | (new.keys() & reviewed.fields.keys())):
+        yield from _moved(f"{title}: {name}", old.get(name), new.get(name), _scale(name, reviewed))
+
+
+def _calibration_differences(title: str, old: Calibration, new: Calibration) -> Iterator[str]:
+    largest = max((point.response for point in old.points), default=0)
+    yield from _moved(f"{title}: the slope", old.slope, new.slope)
+    yield from _moved(f"{title}: the intercept", old.intercept, new.intercept, largest)
+    yield from _moved(f"{title}: r²", old.r_squared, new.r_squared, 1)
+    names = [tuple(point.injection for point in each.points) for each in (old, new)]
+    yield from _changed(f"{title}: the list of standards", *names)
+    for before, after in zip(old.points, new.points, strict=True) if names[0] == names[1] else ():
+        point = f"{title}, {before.injection}"
+        yield from _moved(f"{point}: the amount", before.amount, after.amount)
+        yield from _moved(f"{point}: the response", before.response, after.response)
+        yield from _moved(f"{point}: the deviation", before.percent_deviation, after.percent_deviation, 1)
+
+
+def _statistics_differences(title: str, old: dict[str, Statistics], new: dict[str, Statistics]) -> Iterator[str]:
+    for name in sorted(old.keys() & new.keys()):
+        before, after = old[name], new[name]
+        size = abs(before.mean or 0) + (before.sd or 0)
+        yield from _changed(f"{title}: n of {name}", before.n, after.n)
+        yield from _moved(f"{title}: the mean of {name}", before.mean, after.mean, size)
+        yield from _moved(f"{title}: the SD of {name}", before.sd, after.sd, size)
+        # The %RSD of a mean that is zero but for noise, as the deviation of single-point standards is, is noise too.
+        if abs(before.mean or 0) > NOISE * size:
+            yield from _moved(f"{title}: the %RSD of {name}", before.rsd, after.rsd, 100)

@@ -1,0 +1,118 @@
+"""The engine's entry points: the figures of one injection, and the evaluation of a set."""
+
+from collections import Counter
+from collections.abc import Callable, Mapping, Sequence
+from typing import NamedTuple
+
+from sstlims.engine.calibration import calibrate
+from sstlims.engine.checks.case import Case, Finding
+from sstlims.engine.checks.notices import notices
+from sstlims.engine.checks.verdict import check_set, verdict_of
+from sstlims.engine.checks.words import limit_info
+from sstlims.engine.fields import STATISTICS, FieldDefinition
+from sstlims.engine.figures.custom import add_custom_fields
+from sstlims.engine.figures.measure import fill_sheet
+from sstlims.engine.figures.sheet import Sheet
+from sstlims.engine.identity import first_with_same_data
+from sstlims.engine.injection import Injection
+from sstlims.engine.method import Method
+from sstlims.engine.method.catalogue import field_definitions
+from sstlims.engine.results import Calibration, Check, Evaluation, InjectionResult
+from sstlims.engine.summaries import summaries
+from sstlims.engine.trace import Channel
+from sstlims.engine.wording import unknown_name
+from sstlims.errors import InputError
+
+# Raised whenever the same files and method could give another figure or verdict.
+ENGINE_VERSION = "1"
+
+_NO_METHOD = Method(name="Automatic integration")
+
+
+class _Working(NamedTuple):
+    fields: dict[str, FieldDefinition]
+    sheets: list[Sheet]
+    calibrations: tuple[Calibration, ...]
+    cases: list[Case]
+    findings: list[Finding]
+
+
+def measure(channel: Channel, method: Method | None = None) -> InjectionResult:
+    """The peaks and figures of one injection. No limit is checked, and there is no blank or calibration."""
+    method = method or _NO_METHOD
+    sheet = fill_sheet(Injection(channel.name, channel), method)
+    if method.custom_fields:
+        add_custom_fields(sheet, method, field_definitions(method))
+    return sheet.result()
+
+
+def evaluate(method: Method, injections: Sequence[Injection], progress: Callable[[], None] | None = None) -> Evaluation:
+    """`injections` are in the order in which they ran. `progress` is called once for each."""
+    fields, sheets, calibrations, cases, findings = _work_through(method, injections, progress)
+    checks = tuple(finding.check for finding in findings)
+    shown = _shown(method, fields, sheets)
+    return Evaluation(
+        verdict=verdict_of(checks),
+        engine_version=ENGINE_VERSION,
+        pharmacopoeia=method.pharmacopoeia,
+        checks=checks,
+        limits=tuple(map(limit_info, cases)),
+        injections=tuple(sheet.result() for sheet in sheets),
+        summaries=tuple(summaries(sheets, method, shown)),
+        calibrations=calibrations,
+        notices=notices(cases, sheets, method, calibrations),
+        integration=tuple(method.integration.describe()),
+        shown=shown,
+        fields={name: field.info for name, field in fields.items()} | STATISTICS,
+    )
+
+
+def certain_faults(method: Method, injections_so_far: Sequence[Injection]) -> list[Check]:
+    """The checks of an unfinished set that keep it from passing whatever is injected next.
+
+    A mean or a %RSD is never among them, since a further replicate changes it.
+    """
+    findings = _work_through(method, injections_so_far, None).findings
+    return [check for check, certain in findings if certain and check.status in ("fail", "not_evaluable")]
+
+
+def _work_through(method: Method, injections: Sequence[Injection], progress: Callable[[], None] | None) -> _Working:
+    _refuse_unusable(method, injections)
+    originals = first_with_same_data([injection.channel for injection in injections])
+    sheets: list[Sheet] = []
+    blanks: list[Sheet] = []
+    for position, injection in enumerate(injections):
+        sheet = fill_sheet(injection, method, blanks)
+        sheet.position, sheet.original = position, originals[position]
+        sheets.append(sheet)
+        if sheet.role == "blank" and sheet.counts:
+            blanks.append(sheet)
+        if progress:
+            progress()
+    calibrations = calibrate(sheets, method)
+    fields = field_definitions(method)
+    for sheet in sheets:
+        add_custom_fields(sheet, method, fields)
+    cases = [Case(index, limit, fields[limit.field], method, sheets) for index, limit in enumerate(method.limits)]
+    return _Working(fields, sheets, calibrations, cases, check_set(cases, sheets, method, calibrations))
+
+
+def _refuse_unusable(method: Method, injections: Sequence[Injection]) -> None:
+    for name, count in Counter(injection.name for injection in injections).items():
+        if count > 1:
+            raise InputError(f"{count} injections have this name; give each its own", source=name)
+    components = {component.name for component in method.components}
+    for injection in injections:
+        if injection.excluded is not None and not injection.excluded.strip():
+            raise InputError("an injection is excluded only with a reason", source=injection.name)
+        for name in sorted(injection.preparation.amounts.keys() - components):
+            raise InputError(unknown_name("component", name, components), source=injection.name, place="amounts")
+
+
+def _shown(method: Method, fields: Mapping[str, FieldDefinition], sheets: Sequence[Sheet]) -> tuple[str, ...]:
+    """The usual fields that some peak has a value for, then every custom and every limited one."""
+    usual = [*method.edition.shown, "response_ratio", "percent_deviation"]
+    filled = [name for name in usual if any(not isinstance(r.values[name], str) for s in sheets for r in s.rows)]
+    chosen = method.show or (*(filled or usual[:3]), *(custom.name for custom in method.custom_fields))
+    names = dict.fromkeys((*chosen, *(limit.field for limit in method.limits)))
+    return tuple(name for name in names if fields[name].scope == "peak")

@@ -1,0 +1,86 @@
+"""The figures that set one peak against others of its injection."""
+
+import math
+
+from sstlims.engine.fields import FIELDS
+from sstlims.engine.figures.sheet import Row, Sheet, Value, quotient
+from sstlims.engine.method import Method
+
+NO_PRECEDING_PEAK = "it is the first peak, so none precedes it"
+OWN_REFERENCE = "it is the reference peak itself"
+
+# Rs = constant × ΔtR / Σ width
+_RESOLUTIONS = {
+    "resolution_half_height": (1.18, "width_50"),
+    "resolution_tangent": (2.0, "width_tangent_resolution"),
+    "resolution_half_height_1_7": (2 / 1.7, "width_50"),
+}
+_AGAINST_PRECEDING = (*_RESOLUTIONS, "resolution", "selectivity")
+_AGAINST_REFERENCE = ("relative_resolution", "relative_retention", "relative_retention_time")
+
+
+def add_separation(sheet: Sheet, method: Method) -> None:
+    references = {component.name: component.reference for component in method.components if component.reference}
+    preceding = None
+    for row in sheet.rows:
+        _against_preceding(row, preceding)
+        _against_reference(row, sheet, references.get(row.component or "", method.reference), method)
+        preceding = row
+
+
+def add_area_percent(sheet: Sheet) -> None:
+    areas = [area for row in sheet.rows if not isinstance(area := row.values["area"], str)]
+    total: Value = math.fsum(areas) if len(areas) == len(sheet.rows) else "not every peak has an area"
+    faulty = next((row for row in sheet.rows if row.fault), None)
+    for row in sheet.rows:
+        if "area_percent" not in row.as_imported:
+            row.values["area_percent"] = quotient(row.values["area"], total, 100)
+        if faulty:
+            _doubt(row, faulty, ("area_percent",))
+
+
+def _against_preceding(row: Row, preceding: Row | None) -> None:
+    values = row.values
+    if preceding is None:
+        values.update(dict.fromkeys(_AGAINST_PRECEDING, NO_PRECEDING_PEAK))
+        return
+    for name in _RESOLUTIONS:
+        values[name] = _resolution(row, preceding, name)
+    values["selectivity"] = quotient(values["retention_factor"], _of_other(preceding, "retention_factor"))
+    if preceding.fault:
+        _doubt(row, preceding, _AGAINST_PRECEDING)
+
+
+def _against_reference(row: Row, sheet: Sheet, name: str | None, method: Method) -> None:
+    values = row.values
+    reference = sheet.named[name] if name else "the method names no reference peak"
+    if isinstance(reference, str):
+        reason = f"the reference {name} was not identified: {reference}" if name else reference
+        values.update(dict.fromkeys(_AGAINST_REFERENCE, reason))
+        return
+    values["relative_resolution"] = (
+        OWN_REFERENCE if reference is row else _resolution(row, reference, method.edition.relative_resolution)
+    )
+    values["relative_retention"] = quotient(values["retention_factor"], _of_other(reference, "retention_factor"))
+    values["relative_retention_time"] = quotient(row.retention_time, reference.retention_time)
+    if reference.fault:
+        _doubt(row, reference, _AGAINST_REFERENCE)
+
+
+def _resolution(row: Row, other: Row, formula: str) -> Value:
+    constant, width = _RESOLUTIONS[formula]
+    own, others = row.values[width], _of_other(other, width)
+    if isinstance(own, str):
+        return own
+    if isinstance(others, str):
+        return others
+    return constant * abs(row.retention_time - other.retention_time) / (own + others)
+
+
+def _of_other(other: Row, name: str) -> Value:
+    value = other.values[name]
+    return f"{other.title} has no {FIELDS[name].label.lower()}: {value}" if isinstance(value, str) else value
+
+
+def _doubt(row: Row, faulty: Row, names: tuple[str, ...]) -> None:
+    row.doubts.update(dict.fromkeys(names, f"it depends on {faulty.title}, and {faulty.fault}"))
