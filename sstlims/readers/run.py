@@ -62,6 +62,19 @@ class RunInfo(Stored):
     assumptions: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 
+    def facts(self) -> dict[str, str]:
+        """What the file states, labelled for a reader."""
+        facts = {
+            "Sample": self.sample_name,
+            "Vial": self.vial,
+            "Volume": self.volume,
+            "Instrument": self.instrument,
+            "Operator": self.operator,
+            "Acquired": self.acquired_at or self.acquired_text,
+            "Format": f"{self.format}, reader {self.reader_version}",
+        }
+        return {label: value for label, value in facts.items() if value}
+
 
 @dataclass(frozen=True)
 class Run:
