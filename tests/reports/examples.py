@@ -11,7 +11,6 @@ from sstlims.engine.fields import FIELDS
 from sstlims.engine.results import (
     Check,
     Evaluation,
-    FieldInfo,
     InjectionResult,
     LimitInfo,
     Peak,
@@ -24,7 +23,7 @@ from sstlims.reports.suitability import render_suitability
 
 NOON = datetime(2026, 3, 2, 12, 5, 9, tzinfo=timezone(timedelta(hours=5, minutes=30)))
 SHOWN = ("retention_time", "area", "height", "tailing", "plates", "resolution")
-INFOS = {name: FieldInfo.model_validate(field, from_attributes=True) for name, field in FIELDS.items()}
+INFOS = {name: field.info for name, field in FIELDS.items()}
 TIME = np.linspace(0, 6, 601)
 TRACE = Trace(TIME, 100 * np.exp(-0.5 * ((TIME - 3) / 0.05) ** 2))
 RECORD_HASH = "ab12" * 16

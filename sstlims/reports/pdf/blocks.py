@@ -1,5 +1,6 @@
 """Headings, paragraphs and the verdict banner."""
 
+import math
 from collections.abc import Iterable
 
 from reportlab.lib.colors import Color
@@ -10,6 +11,7 @@ from sstlims.reports.pdf.style import WIDTH, Font
 from sstlims.reports.pdf.text import Sheet, lines_of, width_of, wrap
 
 Story = list[Flowable]
+KEPT_WHOLE = 200.0
 
 
 class Block(Flowable):
@@ -90,21 +92,22 @@ class _Heading(Block):
         sheet.rule(0, 0, WIDTH, 0, style.ACCENT, 0.7)
 
 
-def section(title: str, body: Story) -> Story:
-    """A heading that stays with the start of its body, or nothing if the body is empty."""
+def section(title: str, body: Story, *, whole: bool = False) -> Story:
+    """A heading that stays with the start of its body, or with the `whole` of it; nothing if the body is empty."""
     if not body:
         return []
-    return [CondPageBreak(45 + _room_to_start(body)), Bookmark(title, before=14), _Heading(title), *body]
+    room = sum(part.height + 8 for part in body) if whole else _room_to_start(body)
+    return [CondPageBreak(45 + min(room, 450)), Bookmark(title, before=14), _Heading(title), *body]
 
 
 def _room_to_start(body: Story) -> float:
     """The first part that cannot be split, and the few lines that lead up to it."""
     room = 0.0
     for part in body[:3]:
-        room += min(part.height, 400 if isinstance(part, CondPageBreak) else 220) + 8
+        room += min(part.height, math.inf if isinstance(part, CondPageBreak) else KEPT_WHOLE) + 8
         if not isinstance(part, _Lines):
             break
-    return min(room, 450)
+    return room
 
 
 class Banner(Block):

@@ -54,7 +54,7 @@ def _extents(columns: Sequence[Column], rows: Sequence[Sequence[Cell]]) -> list[
 
 
 def share_width(columns: Sequence[Column], rows: Sequence[Sequence[Cell]]) -> list[float]:
-    """Each column gets its least width; the rest goes first to those nearest to not wrapping, then to all alike."""
+    """Each column gets its least width; the rest goes first to those nearest to not wrapping."""
     extents = _extents(columns, rows)
     widths = [least for least, _ in extents]
     if sum(widths) > WIDTH:
@@ -62,8 +62,11 @@ def share_width(columns: Sequence[Column], rows: Sequence[Sequence[Cell]]) -> li
     by_need = sorted(range(len(widths)), key=lambda index: extents[index][1] - widths[index])
     for served, index in enumerate(by_need):
         widths[index] += min(extents[index][1] - widths[index], (WIDTH - sum(widths)) / (len(widths) - served))
-    spare = (WIDTH - sum(widths)) / len(widths)
-    return [width + spare for width in widths]
+    spreading = [index for index, column in enumerate(columns) if not column.figures]
+    if columns[-1].figures:
+        spreading = list(range(len(columns)))
+    spare = (WIDTH - sum(widths)) / sum(widths[index] for index in spreading)
+    return [width * (1 + spare) if index in spreading else width for index, width in enumerate(widths)]
 
 
 def _squeezed(columns: Sequence[Column], widths: list[float]) -> list[float]:

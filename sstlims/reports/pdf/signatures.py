@@ -15,7 +15,7 @@ def signature_block(control: Control | None) -> Story:
     if control is None:
         unsigned = "None. This report was made outside a lab's records and is not a controlled record."
         return section("Signatures", [paragraph(unsigned)])
-    return section("Signatures", [*_signatures(control), *_record(control)])
+    return section("Signatures", [*_signatures(control), *_record(control)], whole=True)
 
 
 def _signatures(control: Control) -> Story:

@@ -8,14 +8,13 @@ from dataclasses import dataclass, replace
 from itertools import accumulate
 
 from sstlims.reports.pdf import style
-from sstlims.reports.pdf.blocks import Block, Story
+from sstlims.reports.pdf.blocks import KEPT_WHOLE, Block, Story
 from sstlims.reports.pdf.columns import PADDING, Cell, Column, Row, cells_of, share_width, split_columns
 from sstlims.reports.pdf.style import WIDTH
 from sstlims.reports.pdf.text import Sheet, shorten, width_of, wrap
 
 _ROW_PADDING = 1.6
 _MOST_LINES = 14
-_KEPT_WHOLE = 200.0
 _KEPT_TOGETHER = 3
 
 
@@ -66,9 +65,9 @@ class _Table(Block):
         cut = self.first
         while cut < self.last and self._height_to(cut + 1) <= height:
             cut += 1
-        if height < 2 * _KEPT_WHOLE:
+        if height < 2 * KEPT_WHOLE:
             cut = min(cut, self.last - _KEPT_TOGETHER)
-            if self.height <= _KEPT_WHOLE or cut - self.first < _KEPT_TOGETHER:
+            if self.height <= KEPT_WHOLE or cut - self.first < _KEPT_TOGETHER:
                 return []
         elif self.last - _KEPT_TOGETHER > self.first:
             cut = min(cut, self.last - _KEPT_TOGETHER)

@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Sequence
 
+from sstlims.engine.fields import NO_FIGURE
 from sstlims.engine.results import Check, Evaluation
 from sstlims.engine.wording import counted, listed
 from sstlims.reports import wording
@@ -89,7 +90,7 @@ def _check_row(check: Check, evaluation: Evaluation, manual: set[str]) -> Row:
         limit.figure,
         check.injection or ", ".join(check.injections),
         "" if check.value is None else f"{check.value:.8g}",
-        marked(_observed([check], manual), check.status) if check.rounded else "—",
+        marked(_observed([check], manual), check.status) if check.rounded else NO_FIGURE,
         wording.requirement_of(check, evaluation),
         status_cell(check.status),
         "\n".join(filter(None, (check.reason, doubt))),
@@ -102,7 +103,7 @@ def _warning(level: str) -> str:
 
 def _observed(checks: Sequence[Check], manual: set[str]) -> str:
     value = wording.observed(checks)
-    return f"{MANUAL} {value}" if value and _rests_on(checks, manual) else value or "—"
+    return f"{MANUAL} {value}" if value and _rests_on(checks, manual) else value or NO_FIGURE
 
 
 def _manual_injections(evaluation: Evaluation) -> set[str]:

@@ -72,14 +72,13 @@ def _draw_integration(axes: Axes, trace: Trace, peak: Peak) -> None:
 def _magnified_range(trace: Trace, peaks: Sequence[Peak]) -> Range | None:
     """A range that suits the peaks too small to judge at full scale, the named ones if there are any."""
     span = float(np.ptp(trace.signal))
-    small = [(peak, height) for peak in peaks if (height := peak.figures.get("height") or 0) < _SMALL_PEAK * span]
-    small = [(peak, height) for peak, height in small if peak.baseline and height > 0]
-    small = [(peak, height) for peak, height in small if peak.component] or small
+    small = [peak for peak in peaks if peak.baseline and (peak.figures.get("height") or 0) < _SMALL_PEAK * span]
+    small = [peak for peak in small if peak.component] or small
     if not small:
         return None
-    levels = [level for peak in peaks for _, level in peak.baseline]
-    top = max(level + height for peak, height in small for _, level in peak.baseline)
-    low, high = padded(min(levels), top, 0.2, 0.5)
+    apexes = np.interp([peak.figures.get("retention_time") or 0 for peak in small], trace.time, trace.signal)
+    levels = [*apexes, *(level for peak in small for _, level in peak.baseline)]
+    low, high = padded(min(levels), max(levels), 0.25, 0.5)
     return (low, high) if high - low < span / 2 else None
 
 

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from sstlims.engine.fields import format_figure, unit_of
+from sstlims.engine.fields import NO_FIGURE, format_figure, unit_of
 from sstlims.engine.results import Evaluation, FieldInfo, InjectionResult, Peak, Status
 from sstlims.reports.pdf import style
 from sstlims.reports.pdf.blocks import Story, note
@@ -43,7 +43,7 @@ class Notes:
         return marked(text, status)
 
     def absent(self, reason: str, status: Status | None = None) -> Cell:
-        text = f"— ({self._reasons.setdefault(reason, len(self._reasons) + 1)})"
+        text = f"{NO_FIGURE} ({self._reasons.setdefault(reason, len(self._reasons) + 1)})"
         return self.cell(text, status) if status in STATUS_MARKS else Cell(text, style.QUIET)
 
     def story(self) -> Story:

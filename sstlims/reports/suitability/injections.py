@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from reportlab.platypus import CondPageBreak
 
-from sstlims.engine.fields import format_figure
+from sstlims.engine.fields import NO_FIGURE, format_figure
 from sstlims.engine.results import Evaluation, InjectionResult, NoiseWindow, Peak
 from sstlims.reports.content import InjectionSource, SuitabilityReport
 from sstlims.reports.pdf import style
@@ -102,9 +102,9 @@ def _comparisons(injection: InjectionResult, figures: Figures) -> Story:
         [
             _peak_name(index, peak),
             figures.label(each.field, injection.unit),
-            "—" if each.ours is None else format_figure(each.ours, figures.info(each.field)),
+            NO_FIGURE if each.ours is None else format_figure(each.ours, figures.info(each.field)),
             format_figure(each.vendor, figures.info(each.field)),
-            "—" if each.percent_difference is None else f"{each.percent_difference:+.2f}",
+            NO_FIGURE if each.percent_difference is None else f"{each.percent_difference:+.2f}",
             Cell("agrees") if each.agrees else marked("DISAGREES", "warning"),
         ]
         for index, peak in enumerate(injection.peaks)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from sstlims.engine.fields import format_figure
+from sstlims.engine.fields import NO_FIGURE, format_figure
 from sstlims.engine.results import FieldInfo, InjectionResult, Statistics, Summary
 from sstlims.reports.pdf import style
 from sstlims.reports.pdf.blocks import Story
@@ -16,13 +16,9 @@ _STATISTICS = {"n": "n", "mean": "Mean", "sd": "SD", "rsd": "%RSD"}
 
 def component_summaries(figures: Figures) -> Story:
     injections = {injection.name: injection for injection in figures.evaluation.injections}
-    order = {name: place for place, name in enumerate(injections)}
-    excluded = [injection for injection in injections.values() if injection.excluded is not None]
     story: Story = []
     for summary in figures.evaluation.summaries:
-        left_out = [each.name for each in excluded if (each.role, each.label) == (summary.role, summary.label)]
-        members = [injections[name] for name in sorted({*summary.injections, *left_out}, key=order.__getitem__)]
-        story += _summary_tables(summary, members, figures)
+        story += _summary_tables(summary, [injections[name] for name in summary.injections], figures)
     return story
 
 
@@ -64,7 +60,7 @@ def _statistic(statistics: Statistics | None, statistic: str, info: FieldInfo) -
     """A spread gets more decimals than its figure, or that of close replicates would print as zero."""
     value = getattr(statistics, statistic, None)
     if value is None:
-        return "—"
+        return NO_FIGURE
     if statistic == "n":
         return str(value)
     if statistic == "rsd":

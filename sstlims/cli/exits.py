@@ -1,0 +1,37 @@
+"""The one place where an error becomes a message and an exit status."""
+
+import os
+import sys
+from collections.abc import Iterator
+from contextlib import contextmanager
+from typing import NoReturn
+
+from sstlims.cli.output import visible
+from sstlims.errors import IntegrityError, SstlimsError
+
+NOT_PASSED = 1
+REFUSED = 2
+FAULT_IN_SSTLIMS = 3
+
+
+@contextmanager
+def refusals_reported() -> Iterator[None]:
+    """A fault of our own has its own status, so that a script never takes it for a verdict or for bad input."""
+    try:
+        yield
+    except IntegrityError as error:
+        _stop(str(error), NOT_PASSED)
+    except SstlimsError as error:
+        _stop(str(error), REFUSED)
+    except OSError as error:
+        _stop(f"{error.filename}: {error.strerror}" if error.filename else str(error), REFUSED)
+    except Exception as error:
+        if os.environ.get("SSTLIMS_DEBUG"):
+            raise
+        advice = "Please report it; with SSTLIMS_DEBUG=1 the command shows where it arose."
+        _stop(f"sstlims met a fault of its own ({type(error).__name__}: {error}). {advice}", FAULT_IN_SSTLIMS)
+
+
+def _stop(message: str, status: int) -> NoReturn:
+    print(f"Error: {visible(message)}", file=sys.stderr)
+    sys.exit(status)

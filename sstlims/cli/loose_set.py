@@ -1,0 +1,96 @@
+"""A sample set put together from files on the command line, outside any lab."""
+
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from datetime import datetime
+from hashlib import sha256
+from pathlib import Path
+
+from sstlims.cli.ordering import Placed, in_order
+from sstlims.engine.injection import Injection
+from sstlims.engine.method import Method
+from sstlims.engine.results import Evaluation
+from sstlims.engine.wording import listed
+from sstlims.errors import InputError
+from sstlims.readers import ReadOptions, RunInfo, Source, SourceFile, read_method
+from sstlims.readers.disk import load
+from sstlims.readers.grouping import accepted
+from sstlims.reports.content import InjectionSource, SuitabilityReport
+
+
+@dataclass(frozen=True)
+class Member:
+    injection: Injection
+    source: Source
+    info: RunInfo
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class LooseSet:
+    method: Method
+    method_file: SourceFile
+    members: Sequence[Member]
+
+    def notes(self) -> list[str]:
+        """What reading assumed or warned of, each said once."""
+        concerned: dict[str, list[str]] = defaultdict(list)
+        for member in self.members:
+            for text in member.notes:
+                concerned[text].append(member.injection.name)
+        return [f"{listed(names)}: {text}" for text, names in concerned.items()]
+
+    def report(self, evaluation: Evaluation, printed_at: datetime) -> SuitabilityReport:
+        facts = {
+            "Method": self.method.name,
+            "Method file": self.method_file.name,
+            "Instrument": listed(
+                list({member.info.instrument: 0 for member in self.members if member.info.instrument})
+            ),
+            "Channel": listed(list({member.injection.channel.name: 0 for member in self.members})),
+            "Method SHA-256": sha256(self.method_file.data).hexdigest(),
+            "Description": self.method.description,
+        }
+        sources = {
+            member.injection.name: InjectionSource(
+                member.injection.channel.trace,
+                member.info.facts(),
+                tuple((file.name, sha256(file.data).hexdigest()) for file in member.source.files),
+                member.notes,
+            )
+            for member in self.members
+        }
+        given = {label: value for label, value in facts.items() if value}
+        return SuitabilityReport(self.method.name, given, evaluation, sources, printed_at)
+
+
+def read_loose_set(
+    method_path: Path,
+    files: Sequence[Path],
+    blanks: Sequence[Path],
+    sequence: Path | None,
+    channel: str | None,
+    options: ReadOptions,
+) -> LooseSet:
+    method_file = load(method_path)
+    method, _ = read_method(method_file, options.encoding)
+    placed = in_order(files, blanks, sequence, options)
+    return LooseSet(method, method_file, accepted(_members(placed, channel or method.channel)))
+
+
+def _members(placed: Sequence[Placed], channel: str | None) -> Iterator[Member | InputError]:
+    taken: set[str] = set()
+    for each in placed:
+        name, copy = each.run.name, 1
+        while name in taken:
+            copy += 1
+            name = f"{each.run.name} ({copy})"
+        taken.add(name)
+        try:
+            injection = Injection(name, each.run.channel(channel), each.row.preparation, each.row.excluded)
+        except InputError as error:
+            yield error
+        else:
+            info = each.run.info
+            yield Member(injection, each.source, info, (*info.warnings, *info.assumptions, *each.row.assumptions))

@@ -1,0 +1,76 @@
+"""The options that settle an ambiguous file, for every command that reads one."""
+
+import functools
+import inspect
+from collections.abc import Callable
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from sstlims.errors import InputError
+
+if TYPE_CHECKING:
+    from sstlims.readers import ReadOptions
+
+# One for each key of ReadOptions. They are spelled out so that --help need not load the readers.
+_FLAGS = {
+    "encoding": (str, "NAME", "Text encoding, such as cp1252 or big5."),
+    "delimiter": (str, "NAME", "Column separator: comma, semicolon, tab or space."),
+    "decimal": (str, "MARK", "Decimal mark: point or comma."),
+    "time_unit": (str, "UNIT", "Unit of times in a table: min, s or ms."),
+    "date_order": (str, "ORDER", "Order of a date's parts: dmy, mdy or ymd."),
+    "time_zone": (str, "ZONE", "Zone of times that state none, such as Europe/Warsaw."),
+    "wavelength": (float, "NM", "Wavelength to take from a 3D file."),
+    "sheet": (str, "NAME", "The one sheet of a workbook to read."),
+    "resolution_against": (str, "PEAK", "The peak to which a table's resolution refers: previous or next."),
+    "columns": (list[str], "FIELD=HEADING", "The column that holds a field; once for each."),
+}
+
+
+def with_read_options(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command the flags above in place of its keyword-only parameter `options: "ReadOptions"`."""
+
+    @functools.wraps(command)
+    def with_flags(**arguments: Any) -> None:
+        options = _gathered({name: arguments.pop(name) for name in _FLAGS})
+        command(**arguments, options=options)
+
+    own = [parameter for name, parameter in inspect.signature(command).parameters.items() if name != "options"]
+    parameters = [*own, *(_parameter(name, *flag) for name, flag in _FLAGS.items())]
+    with_flags.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return with_flags
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def _parameter(name: str, kind: Any, metavar: str, description: str) -> inspect.Parameter:
+    annotation = Annotated[kind | None, typer.Option(_flag(name), metavar=metavar, help=description)]
+    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+
+
+def _gathered(given: dict[str, Any]) -> "ReadOptions":
+    from pydantic import ValidationError
+
+    from sstlims.readers import ReadOptions
+
+    try:
+        return ReadOptions(**{**given, "columns": _columns(given["columns"] or [])})
+    except ValidationError as error:
+        fault = error.errors()[0]
+        cause = f"{fault['input']!r} cannot be used. {fault['msg'].removeprefix('Value error, ')}"
+        raise InputError(cause, place=_flag(str(fault["loc"][0])) if fault["loc"] else None) from None
+
+
+def _columns(pairs: list[str]) -> dict[str, str]:
+    columns = {}
+    for pair in pairs:
+        field, _, heading = (part.strip() for part in pair.partition("="))
+        if not field or not heading:
+            raise InputError(f'write {pair!r} as FIELD=HEADING, such as "area=Peak Area"', place="--columns")
+        if field in columns:
+            raise InputError(f"{field} is given twice", place="--columns")
+        columns[field] = heading
+    return columns

@@ -1,0 +1,28 @@
+"""What makes the commands alike: their groups, their examples and the options that they share."""
+
+from typing import Annotated
+
+import typer
+
+JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON document instead of tables.")]
+ChannelOption = Annotated[
+    str | None, typer.Option("--channel", metavar="TEXT", help="Part of the name of the channel to use.")
+]
+
+
+def examples(*lines: str) -> str:
+    """A help epilog whose lines are not wrapped, so that they can be pasted."""
+    return "\n  ".join(("\b\nExamples:", *lines))
+
+
+def group(summary: str, *example_lines: str) -> typer.Typer:
+    """A group of commands whose help is plain text."""
+    return typer.Typer(
+        help=summary,
+        epilog=examples(*example_lines),
+        no_args_is_help=True,
+        add_completion=False,
+        rich_markup_mode=None,
+        pretty_exceptions_enable=False,
+        context_settings={"help_option_names": ["--help", "-h"]},
+    )
