@@ -106,7 +106,9 @@ def _clock(match: re.Match[str]) -> time | None:
             return None
         hour = hour if hour > 12 else hour % 12 + 12 * afternoon
     # Words after the time that are no zone may be a half of the day in another language.
-    if not re.fullmatch(r"\(?([a-z]{1,5}|[a-z]+/[a-z_/]+|[a-z ]+ time)? ?([+-][\d:]{1,5})?\)?", match["zone"]):
+    if not re.fullmatch(
+        r"\(?([a-z]{1,4}t|z|utc|msk|wib|[a-z]+/[a-z_/]+|[a-z ]+ time)? ?([+-][\d:]{1,5})?\)?", match["zone"]
+    ):
         return None
     return time(hour, minute, second) if hour < 24 and minute < 60 and second < 60 else None
 

@@ -8,12 +8,14 @@ import numpy as np
 from sstlims.engine.trace import Channel, Trace
 from sstlims.errors import InputError
 from sstlims.readers import limits
+from sstlims.readers.archive import is_zip, zip_names
 from sstlims.readers.dates import read_zone
 from sstlims.readers.format import Format
 from sstlims.readers.run import ReadOptions, Run, Source
 
 DEFAULT_OPTIONS = ReadOptions()
 _LARGEST_VALUE = 1e100
+_COMPOUND_FILE = bytes.fromhex("d0cf11e0")
 
 
 def formats() -> tuple[Format, ...]:
@@ -63,7 +65,12 @@ def _read(source: Source, options: ReadOptions) -> list[Run]:
 
 
 def _unknown(source: Source) -> str:
-    seen = f"it starts with the bytes {source.files[0].data[:8].hex(' ')}"
+    data = source.files[0].data
+    if is_zip(data) and not zip_names(data):
+        return "the file is damaged or cut short: it starts as a zip does, but has no directory; copy it again"
+    if data.startswith(_COMPOUND_FILE):
+        return "an .xls workbook or a binary data file such as .lcd is not read; save it as .xlsx, or export it as text"
+    seen = f"it starts with the bytes {data[:8].hex(' ')}"
     if len(source.files) > 1:
         seen = f"none of its {len(source.files)} files is a trace"
     return f"not a format that sstlims reads ({seen}); export the injection as AIA/ANDI netCDF or as text"

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from sstlims.errors import InputError
+from sstlims.readers.code_pages import likeliest_code_page
 
 _MARKS = (
     (codecs.BOM_UTF8, "utf-8"),
@@ -14,13 +15,6 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16-le"),
     (codecs.BOM_UTF16_BE, "utf-16-be"),
 )
-_EAST_ASIAN = ("cp932", "gb18030", "cp950", "cp949")
-_CODE_PAGES = ("cp1252", "cp1250", "cp1251", "cp1253", "cp1254", "cp1257", *_EAST_ASIAN)
-# An export has too few words for statistics, but these words in its dates and headings give the code page away.
-_LAB_WORDS = re.compile(
-    "上午|下午|午前|午後|오전|오후|时间|時間|시간|信号|訊號|強度|强度|面積|面积|면적|μ[AVLlSgm]|Время|мин"
-)
-_NOT_WESTERN = re.compile(r"[^\x00-\x7fÀ-ÿµ°±²®©™–—‘’“”·€ŒœŠšŽž\xa0]|[À-ÿ]{3}|[µ°±²®©™‘“·€][À-ÿµ°±]|[µ°±][²®©]")
 _BLOCK = 1 << 18
 
 
@@ -35,7 +29,9 @@ def decode_text(data: bytes, source: str, encoding: str | None = None) -> Decode
     """Decode by the byte-order mark, else by `encoding`, else as UTF-16 or UTF-8, else by the likeliest code page."""
     marked, start = _marked(data)
     known = marked or encoding or _unmarked_utf16(data) or ("utf-8" if _is_utf8(data) else None)
-    chosen = known or _likeliest_code_page(data, source)
+    chosen = known or likeliest_code_page(data)
+    if chosen is None:
+        raise InputError("the text encoding cannot be told; give it with --encoding, or save as UTF-8", source=source)
     text = _decode(data[start:], chosen, source).lstrip("\ufeff").removesuffix("\x1a")
     if "\r" in text:
         text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
@@ -79,28 +75,12 @@ def _unmarked_utf16(data: bytes) -> str | None:
 
 
 def _is_utf8(data: bytes) -> bool:
-    try:
-        return data.isascii() or bool(data.decode("utf-8"))
-    except UnicodeDecodeError:
-        return False
-
-
-def _likeliest_code_page(data: bytes, source: str) -> str:
-    found = re.finditer(rb"[\x80-\xff][^\r\n]{0,400}", data)
-    spans = [match.span() for _, match in zip(range(200), found, strict=False)]
-    sample = b"\n".join(re.split(rb"[\r\n]", data[max(0, start - 30) : end])[-1] for start, end in spans)
-    if not _NOT_WESTERN.search(sample.decode("cp1252", "replace")):
-        return "cp1252"
-    for page in (*_EAST_ASIAN, "cp1251"):
-        text = sample.decode(page, "replace")
-        if "\ufffd" not in text and _LAB_WORDS.search(text):
-            return page
-    from charset_normalizer import from_bytes
-
-    best = from_bytes(sample, cp_isolation=list(_CODE_PAGES), threshold=1.0, preemptive_behaviour=False).best()
-    if best is None:
-        raise InputError("the text encoding cannot be told; give it with --encoding, or save as UTF-8", source=source)
-    return best.encoding
+    """True also where a few bytes are wrong, so that damaged UTF-8 is refused and not read as a code page."""
+    if data.isascii():
+        return True
+    text = data.decode("utf-8", "ignore")
+    wrong = len(data) - len(text.encode())
+    return not wrong or len(text) - len(text.encode("ascii", "ignore")) > 2 * wrong
 
 
 def _decode(data: bytes, encoding: str, source: str) -> str:

@@ -23,11 +23,11 @@ def squash(text: str) -> str:
     return re.sub(r"[^\w%#]|_", "", text)
 
 
-# A bare A, S or C would be taken for a detector's letter or for seconds.
+# A bare A, S or C would be taken for a detector's letter or for a unit of time, and nA for 'n.a.'.
 SIGNAL_UNITS = {
     squash(unit): unit
     for unit in (*(prefix + base for base in _SCALED for prefix in _PREFIXES), *_UNSCALED)
-    if unit not in ("A", "S", "C", "mS")
+    if unit not in ("A", "S", "C", "mS", "nA")
 }
 
 
@@ -51,11 +51,17 @@ def after_name(heading: str, names: Iterable[str]) -> list[str]:
     return [key.removeprefix(name) for name in names if key.startswith(name)]
 
 
+def with_unit(heading: str, unit: str) -> str:
+    """A heading joined with its cell from a row of units, unless it says the same already."""
+    known = not squash(unit) or squash(split_unit(heading)[1]) == squash(unit)
+    return heading if known else f"{heading} ({unit.strip('()[]')})"
+
+
 def split_unit(heading: str) -> tuple[str, str]:
     """'Signal (mAU)', 'Signal [mAU]' and 'signal_mau' all give a name and mAU. 'UV (254 nm)' has no unit."""
     if squash(heading) in SIGNAL_UNITS and heading != "UV":
         return "", SIGNAL_UNITS[squash(heading)]
-    if match := re.fullmatch(r"(.*?)\s*[(\[]\s*([^()\[\]]+?)\s*[)\]]", heading[:200]):
+    if match := re.fullmatch(r"(.*?)\s*[(\[（]\s*([^()\[\]]+?)\s*[)\]）]", heading[:200]):
         name, unit = match.groups()
         if not re.search(r"\d\s*nm$|^\d+$", unit):
             return name, SIGNAL_UNITS.get(squash(unit), unit)

@@ -19,6 +19,7 @@ _AREA_UNITS = {
     for times in ("", "x")
     for time in ("s", "sec", "min")
 }
+_TIMES = re.compile(r"(.+?)\s*[*·×]\s*(s|sec|min)")
 _MAPPED = -1
 
 
@@ -70,7 +71,7 @@ def peak_columns(headings: Sequence[str], source: str, place: str, options: Read
                 f"{best.heading!r} and {others[0].heading!r} both give {field}; choose with --columns {field}=HEADING"
             )
             raise InputError(cause, source=source, place=place)
-    by_field = {field: columns[0] for field, columns in candidates.items()}
+    by_field = {c.field: c for c in sorted((best for best, *_ in candidates.values()), key=lambda c: c.index)}
     times, time_notes = _time_scales(by_field, source, place, options)
     unit, area, area_notes = _area_scale(by_field, source, place)
     used = {column.index for column in by_field.values()}
@@ -125,7 +126,10 @@ def _suits(unit: str, field: str) -> bool:
 
 
 def _any_unit(heading: str, name: str, field: str) -> bool:
-    return field == "amount" and squash(split_unit(heading)[0]) == name
+    """Amounts and signals come in too many units to list, so one in brackets is taken as it is written."""
+    bare, unit = split_unit(heading)
+    fits = field == "amount" or (field == "height" and "%" not in unit) or (field == "area" and _TIMES.fullmatch(unit))
+    return bool(fits) and squash(bare) == name
 
 
 def _is_time(field: str) -> bool:
@@ -145,12 +149,22 @@ def _time_scales(
     return {field: minutes or MINUTES_PER[unit] for field, minutes in stated.items()}, notes
 
 
+def _area_unit(area: Column) -> tuple[str, int]:
+    """The unit of signal, and the seconds in the unit of time; empty and 0 where they are not stated."""
+    if area.unit in _AREA_UNITS:
+        return _AREA_UNITS[area.unit]
+    if product := _TIMES.fullmatch(split_unit(area.heading)[1]):
+        return product[1], round(60 * MINUTES_PER[product[2]])
+    return SIGNAL_UNITS.get(area.unit, ""), 0
+
+
 def _area_scale(by_field: dict[str, Column], source: str, place: str) -> tuple[str, dict[str, float], list[str]]:
-    height_unit = SIGNAL_UNITS.get(by_field["height"].unit, "") if "height" in by_field else ""
+    height = by_field.get("height")
+    height_unit = (SIGNAL_UNITS.get(height.unit) or split_unit(height.heading)[1]) if height else ""
     if "area" not in by_field:
         return height_unit, {}, []
     area = by_field["area"]
-    signal, seconds = _AREA_UNITS.get(area.unit) or (SIGNAL_UNITS.get(area.unit, ""), 0)
+    signal, seconds = _area_unit(area)
     ratio = unit_ratio(signal, height_unit) if signal and height_unit else 1.0
     if ratio is None:
         cause = f"the area is in {signal} and the height in {height_unit}; correct the headings"

@@ -11,6 +11,8 @@ from sstlims.readers.tabular.peak_columns import PeakColumns
 from sstlims.readers.tabular.peak_sections import has_no_value
 
 _MAY_BE_ZERO = ("start", "amount")
+# The engine reports a negative area or height as a failed integration.
+_MAY_BE_NEGATIVE = ("start", "area", "height", "area_percent", "retention_factor", "selectivity")
 _NULLS = (-1, -9999)
 
 
@@ -63,8 +65,8 @@ def _fault(figures: dict[str, float]) -> str | None:
     if "retention_time" not in figures:
         return "the peak has figures but no retention time; export the table again"
     for field, value in figures.items():
-        if value < 0 and not FIELDS[field].signed and field not in ("start", "retention_factor"):
-            return f"{field} is {value:g}, and cannot be negative; correct the integration and export again"
+        if value < 0 and not FIELDS[field].signed and field not in _MAY_BE_NEGATIVE:
+            return f"{field} is {value:g}, and cannot be negative; check the column"
     time = figures["retention_time"]
     if figures.get("width_50", 0) >= time:
         return "the width at half height is more than the retention time; state each column's unit, as in 'Width (s)'"

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from sstlims.readers.numbers import is_number
 from sstlims.readers.run import ReadOptions
 from sstlims.readers.tabular.grid import Grid, Row
-from sstlims.readers.tabular.headings import squash
+from sstlims.readers.tabular.headings import squash, with_unit
 from sstlims.readers.tabular.labels import title_labels
 from sstlims.readers.tabular.peak_columns import PeakColumns, is_peak_header, is_unit, peak_columns
 
@@ -63,7 +63,7 @@ def _headings(header: Row, below: tuple[Row, ...]) -> list[str]:
         if any(map(is_number, row.cells)):
             break
         headings = [
-            f"{heading} ({unit.strip('[]()')})" if is_unit(unit := row.cell(index)) else heading
+            with_unit(heading, unit) if is_unit(unit := row.cell(index)) else heading
             for index, heading in enumerate(headings)
         ]
     return headings
@@ -84,16 +84,17 @@ def _is_summary(row: Row) -> bool:
 def _is_peak_row(row: Row, section: Section) -> bool:
     """A row with a figure, or one that names a peak or an injection and leaves its figures empty."""
     figures = [section.columns.cell(row, name) for name in section.columns.scales]
-    if _is_summary(row):
+    if _is_summary(row) and (section.rows or squash(row.filled[0]).startswith("total")):
         return False
-    if any(map(is_number, figures)):
+    damaged = sum(cell[:1].isdigit() or cell.startswith("#") for cell in figures)
+    if any(map(is_number, figures)) or damaged > 1:
         return True
-    if any(map(is_unit, figures)):
+    if any(map(is_unit, figures)) or all(map(has_no_value, row.cells)):
         return False
-    whole = len(row.filled) > 1 or row.width == section.header.width
-    return whole and all(map(has_no_value, figures)) and (len(row.filled) > 1 or _is_adjacent(row, section))
+    return all(map(has_no_value, figures)) and (len(row.filled) > 1 or _is_lone_entry(row, section))
 
 
-def _is_adjacent(row: Row, section: Section) -> bool:
-    """A lone word directly under a peak is a row of the table; after a gap it is a remark."""
-    return row.line == (section.rows[-1] if section.rows else section.header).line + 1
+def _is_lone_entry(row: Row, section: Section) -> bool:
+    """A lone number, or a lone word directly under a peak, is a row of the table. After a gap a word is a remark."""
+    adjacent = row.line == (section.rows[-1] if section.rows else section.header).line + 1
+    return row.width == section.header.width and (adjacent or is_number(row.filled[0]))

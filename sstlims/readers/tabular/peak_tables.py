@@ -63,6 +63,8 @@ def _injections(sections: list[Section], numbers: NumberFormat, source: str) -> 
             elif row:
                 name = section.columns.cell(row, "component") or row.filled[0]
                 injection.warnings.append(f"No peak is listed for {name!r} ({row.place}).")
+            else:
+                injection.warnings.append(f"The table at {section.header.place} lists no peak.")
     return list(injections.values())
 
 

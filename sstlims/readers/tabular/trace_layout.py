@@ -9,7 +9,7 @@ from sstlims.errors import InputError
 from sstlims.readers.numbers import is_number
 from sstlims.readers.run import ReadOptions
 from sstlims.readers.tabular.grid import NoTableError, Row, delimiters, top_rows
-from sstlims.readers.tabular.headings import MINUTES_PER, after_name, minutes_per, squash
+from sstlims.readers.tabular.headings import MINUTES_PER, after_name, minutes_per, squash, with_unit
 from sstlims.readers.tabular.labels import title_labels
 
 _TIME_NAMES = [
@@ -59,9 +59,9 @@ class TraceLayout:
 def time_unit_of(heading: str) -> str | None:
     """The unit in a heading for time: '' if it states none, and None if the heading is not one for time."""
     heading = heading.lstrip("# ")
-    name, bracket, unit = (*re.split(r"([(\[])", heading, maxsplit=1), "", "")[:3]
+    name, bracket, unit = (*re.split(r"([(\[（])", heading, maxsplit=1), "", "")[:3]
     if bracket and squash(name) in _TIME_NAMES:
-        return unit.strip(")] ")
+        return unit.strip(")]） ")
     if squash(heading) in MINUTES_PER and len(squash(heading)) > 1:
         return heading
     # 'TS' and 'XM' are more likely names than a time with its unit.
@@ -71,15 +71,11 @@ def time_unit_of(heading: str) -> str | None:
 
 def find_layout(text: str, source: str, options: ReadOptions) -> TraceLayout:
     splits = {delimiter: top_rows(text, delimiter) for delimiter in delimiters(options)}
-    delimiter = max(splits, key=lambda d: sum(_is_data(row) for row in splits[d]))
+    delimiter = max(splits, key=lambda d: _fit(splits[d]))
     rows = splits[delimiter]
-    data = [row for row in rows if _is_data(row)]
+    data = [row for row in rows[_titles_end(rows) :] if _is_data(row)]
     if not data:
-        raise NoTableError(
-            "no rows of time and signal were found, and no peak table with a retention time column; check --delimiter, "
-            "or name the columns, as in --columns retention_time=HEADING",
-            source=source,
-        )
+        raise _no_table([row for rows in splits.values() for row in _under_time(rows)], source)
     width = Counter(len(row.cells) for row in data).most_common(1)[0][0]
     data = [row for row in data if len(row.cells) == width]
     titles, headings, first = _split_top(rows, data[0], options)
@@ -95,15 +91,47 @@ def find_layout(text: str, source: str, options: ReadOptions) -> TraceLayout:
     return TraceLayout(delimiter, titles, headings, first.line, signals, unused)
 
 
+def _fit(rows: list[Row]) -> tuple[int, int]:
+    """How well a separator suits: the rows of data that it gives, then those with no space within a cell."""
+    data = [row for row in rows if _is_data(row)]
+    return len(data), sum(not any(" " in cell for cell in row.cells) for row in data)
+
+
+def _titles_end(rows: list[Row]) -> int:
+    """Where the header is, if rows of numbers stand among the titles above it. Three such rows are data."""
+    numeric = 0
+    for index, (row, below) in enumerate(pairwise(rows)):
+        numeric += _may_be_data(row)
+        if numeric > 2:
+            break
+        if _has_time(row) and _fits(row, below):
+            return index
+    return 0
+
+
+def _under_time(rows: list[Row]) -> list[Row]:
+    return [below for row, below in pairwise(rows) if _has_time(row)]
+
+
+def _no_table(under_time: list[Row], source: str) -> NoTableError:
+    if under_time:
+        cause = f"{list(under_time[0].cells[:6])} is not a time and a signal; each cell must hold a number alone"
+        return NoTableError(cause, source=source, place=under_time[0].place)
+    return NoTableError(
+        "no rows of time and signal were found, and no peak table with a retention time column; check --delimiter, "
+        "or name the columns, as in --columns retention_time=HEADING",
+        source=source,
+    )
+
+
 def _is_value(cell: str) -> bool:
     return is_number(cell) or bool(_NO_VALUE.fullmatch(cell))
 
 
 def _is_data(row: Row) -> bool:
-    """Two numbers at least, and mostly numbers. A cell such as '5 123' suggests a wrong separator and counts less."""
-    values = [cell for cell in row.cells[:20] if _is_value(cell)]
-    plain = [cell for cell in values if " " not in cell]
-    return len(values) >= 2 and bool(plain) and 2 * len(values) >= len(row.filled[:20]) and not _has_time(row)
+    """Two numbers at least, and no more words than numbers."""
+    values = sum(map(_is_value, row.cells[:20])) if len(row.cells) > 1 else 0
+    return values >= 2 and 2 * values >= len(row.filled[:20]) and not _has_time(row)
 
 
 def _has_time(row: Row, mapped: str | None = None) -> bool:
@@ -123,7 +151,7 @@ def _split_top(rows: list[Row], first_data: Row, options: ReadOptions) -> tuple[
     mapped = options.columns.get("time")
     if len(above) > 1 and _has_time(above[-2], mapped) and _is_unit_row(above[-1]):
         names, units = above[-2:]
-        headings = [_with_unit(name, units.cell(column)) for column, name in enumerate(names.cells)]
+        headings = [with_unit(name, units.cell(column)) for column, name in enumerate(names.cells)]
         return above[:-2], headings, first
     header = next(
         (i for i in reversed(range(start)) if _has_time(above[i], mapped) and _fits(above[i], first_data)), None
@@ -152,15 +180,12 @@ def _is_other_header(row: Row, data: Row) -> bool:
 
 def _is_remark(row: Row) -> bool:
     first = row.filled[0]
-    return first.endswith(":") or not any(map(squash, row.cells)) or (first.startswith("#") and not _has_time(row))
+    commented = first.startswith("#") and not _has_time(row) and not any(map(is_number, row.cells))
+    return commented or first.endswith(":") or not any(map(squash, row.cells))
 
 
 def _is_unit_row(row: Row) -> bool:
     return any(minutes_per(cell) for cell in row.cells) and not any(map(is_number, row.cells))
-
-
-def _with_unit(name: str, unit: str) -> str:
-    return f"{name} ({unit.strip('()[]')})" if unit else name
 
 
 def _two_headings(words: list[str]) -> list[str]:

@@ -1,0 +1,99 @@
+import pytest
+
+from sstlims.engine.injection import Preparation
+from sstlims.errors import InputError
+from sstlims.readers import SourceFile, propose_role, read_sequence
+from tests.readers.files import workbook
+
+CLEAN = """file,role,label,weight,dilution,purity,amount Caffeine,exclude
+b.csv,blank,,,,,,
+s.csv,check_standard,Müller,25.13,1000,99.8,0.25,air bubble
+"""
+GERMAN = """Sequenz vom Montag
+
+File Name;Vial;Sample Type;Sample Name;Weight (mg);Dilution Factor;Purity (%);Caffeine (mg/mL);Excluded
+b.csv;1;BLANK;;-;;;;no
+s.csv;2;Check Std;Müller;25,13;1.000;99,8 %;0,25;air bubble
+"""
+EXPECTED = [
+    ("b.csv", Preparation(role="blank"), None),
+    (
+        "s.csv",
+        Preparation(
+            role="check_standard", label="Müller", weight=25.13, dilution=1000, purity=99.8, amounts={"Caffeine": 0.25}
+        ),
+        "air bubble",
+    ),
+]
+SHEET = [
+    ["file", "role", "label", "weight", "dilution", "purity", "Caffeine amount", "exclude"],
+    ["b.csv", "blank"],
+    ["s.csv", "check standard", "Müller", 25.13, 1000, 99.8, 0.25, "air bubble"],
+]
+
+
+def read(data):
+    return read_sequence(SourceFile("seq", data.encode() if isinstance(data, str) else data))
+
+
+@pytest.mark.parametrize(
+    "data",
+    [CLEAN, CLEAN.replace(",", "\t").encode("utf-16"), GERMAN.encode("cp1252"), workbook(Notes=[["x"]], Run=SHEET)],
+    ids=["clean", "unicode text", "german", "workbook"],
+)
+def test_a_sequence_reads_alike_however_it_was_saved(data):
+    assert [(row.file, row.preparation, row.excluded) for row in read(data)] == EXPECTED
+
+
+def test_assumptions_come_with_the_rows():
+    said = " ".join(read(GERMAN.encode("cp1252"))[0].assumptions)
+    assert all(word in said for word in ("cp1252", "decimal comma", "Vial"))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("file,weight\na,1\n", "'file' and 'role'"),
+        ("file,role\n", "lists no injection"),
+        ("file,role\na,standrad\n", "line 2, column 'role': 'standrad' is not a role"),
+        ("file,role,label\na,,x\n", "'' is not a role"),
+        ("file,role\n,blank\n", "names no file"),
+        ("file,role\na,blank\na,sample\n", "line 3: 'a' is listed twice"),
+        ("file,role,wieght\na,sample,2\n", "write 'weight'"),
+        ("file,role,amount\na,standard,2\n", "names no component"),
+        ("file,role,weight,mass\na,sample,2,3\n", "two columns give weight"),
+        ("file,role,weight\na,sample,0\n", "column 'weight': '0' should be greater than 0"),
+        ("file,role,A\na,standard,-1\n", "column 'A'"),
+        ("file,role,weight,dilution\na,sample,25,13,\nb,sample,25,\n", "line 2: the row has 5 cells"),
+        ("file;role;weight\na;sample;1,234\n", "--decimal"),
+        ("file,role,purity\na,standard,0.998\n", "write 99.8"),
+        ("file,role,exclude\na,sample,yes\n", "reason"),
+        ("file,role,,weight\na,sample,5,\n", "no heading"),
+        ("file,role,weight,dilution\na,sample,2", "cut short"),
+        ('file,role,label\na,sample,"x\nb,sample,y\n', "line 2: .*never closed"),
+    ],
+)
+def test_a_doubtful_sequence_is_refused(text, message):
+    with pytest.raises(InputError, match=message):
+        read(text)
+
+
+@pytest.mark.parametrize(
+    ("name", "role"),
+    [
+        ("004-NV-blank.D", "blank"),
+        ("sample blank", "blank"),
+        ("SST_03.cdf", "suitability"),
+        ("SST std 1", "suitability"),
+        ("standard_2.5x.csv", "standard"),
+        ("CheckStd2.arw", "check_standard"),
+        ("Bracketing standard", "bracket"),
+        ("LOQ solution", "sensitivity"),
+        ("Resolution mix", "resolution"),
+        ("blanks/sample_1.csv", "sample"),
+        ("calcium resin", "suitability"),
+        ("inj1.res", "suitability"),
+    ],
+)
+def test_a_role_is_proposed_from_whole_words(name, role):
+    assert propose_role(name) == role
