@@ -27,7 +27,8 @@ def read_peaks(dataset: Dataset, minutes: float, trace: Trace | None, notes: Not
     start, end = _limits(dataset, apex, minutes, trace, notes)
     line_start, line_end = _baseline_times(dataset, apex, minutes)
     if "peak_start_time" not in dataset.numbers:
-        alone = [np.count_nonzero((apex >= a) & (apex <= b)) == 1 for a, b in zip(line_start, line_end, strict=True)]
+        # A baseline under one peak alone gives that peak's limits.
+        alone = np.searchsorted(np.sort(apex), line_end, "right") - np.searchsorted(np.sort(apex), line_start) == 1
         start, end = np.where(alone, line_start, np.nan), np.where(alone, line_end, np.nan)
     first = _column(dataset, "baseline_start_value")
     slope = (_column(dataset, "baseline_stop_value") - first) / (line_end - line_start)

@@ -33,7 +33,7 @@ def text_of(node: Node, *keys: str) -> str:
 def quantity(node: Any) -> tuple[float | None, str]:
     """The value and unit of {"value": 1.5, "unit": "s"} or of a bare number. Null and 'NaN' have no value."""
     value, unit = (node.get("value"), text_of(node, "unit")) if isinstance(node, dict) else (node, "")
-    return (float(value) if type(value) in (int, float) else None), unit
+    return (float(value) if isinstance(value, int | float) else None), unit
 
 
 def _objects(value: Any) -> list[Node]:

@@ -3,25 +3,26 @@
 import re
 import struct
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from sstlims.errors import InputError
 from sstlims.readers.run import ReadOptions
 from sstlims.readers.vendors.exports import short_text
 
 _TYPE = re.compile(rb"\x01(\d)|\x02(\d\d)|\x03(\d\d\d)")
-_EXTREMES = 0x122
+_VIAL = 0xFE
 _TIMES = 0x11A
 _FIRST_BLOCK = 0x108
 
 
 @dataclass(frozen=True)
 class _Layout:
-    """Where each field lies. `interval` is a fraction of two 16-bit numbers, in seconds."""
+    """Where each field lies. The `summary` is followed by the sampling interval, as a fraction of seconds."""
 
     wide_text: bool
     size: int
     texts: dict[str, int]
-    interval: int
+    summary: int
     intercept: int
     scale: int
 
@@ -30,7 +31,7 @@ _NARROW = _Layout(
     wide_text=False,
     size=1024,
     texts={"sample_name": 0x18, "operator": 0x94, "date": 0xB2, "unit": 0x244, "signal": 0x254},
-    interval=0x212,
+    summary=0x206,
     intercept=0x27C,
     scale=0x284,
 )
@@ -38,24 +39,33 @@ _WIDE = _Layout(
     wide_text=True,
     size=6144,
     texts={"sample_name": 0x35A, "operator": 0x758, "date": 0x957, "vial": 0xFD7, "unit": 0x104C, "signal": 0x1075},
-    interval=0x101A,
+    summary=0x100E,
     intercept=0x1274,
     scale=0x127C,
 )
 _LAYOUTS = {"30": _NARROW, "81": _NARROW, "130": _WIDE, "179": _WIDE, "181": _WIDE}
+TYPES = tuple(_LAYOUTS)
 FIRST_DIFFERENCE_TYPES = ("30", "130")
+
+
+class Summary(NamedTuple):
+    """Raw values that the header repeats."""
+
+    first: int
+    lowest: int
+    highest: int
 
 
 @dataclass(frozen=True)
 class Header:
-    """Times are milliseconds. `interval` and `extremes` (lowest and highest raw value) are None where not stated."""
+    """Times are milliseconds. `interval` and `summary` are None where not stated."""
 
     type: str
     size: int
     start: float
     end: float
     interval: float | None
-    extremes: tuple[int, int] | None
+    summary: Summary | None
     scale: float
     intercept: float
     sample_name: str
@@ -77,7 +87,7 @@ def read_header(data: bytes, options: ReadOptions) -> Header:
     if kind not in _LAYOUTS:
         raise InputError(
             f"unknown ChemStation file version {kind or '?'} (bytes {data[:4].hex(' ') or 'none'}); versions "
-            f"{', '.join(_LAYOUTS)} are read. Export the signal as AIA/ANDI netCDF",
+            f"{', '.join(TYPES)} are read. Export the signal as AIA/ANDI netCDF",
             place="byte 0",
         )
     layout = _LAYOUTS[kind]
@@ -87,10 +97,9 @@ def read_header(data: bytes, options: ReadOptions) -> Header:
         raise InputError("the file is cut short before its first value; copy it again", place=f"byte {len(data)}")
     integral = kind in FIRST_DIFFERENCE_TYPES
     start, end = struct.unpack_from(">ii" if integral else ">ff", data, _TIMES)
-    highest, lowest = struct.unpack_from(">ii", data, _EXTREMES)
-    seconds, points = struct.unpack_from(">HH", data, layout.interval)
+    first, lowest, highest, seconds, points = struct.unpack_from(">iiiHH", data, layout.summary)
     texts = {key: _text(data, at, layout, options) for key, at in layout.texts.items()}
-    (position,) = struct.unpack_from(">h", data, 0xFE)
+    (position,) = struct.unpack_from(">h", data, _VIAL)
     texts["vial"] = texts.get("vial") or (str(position) if position > 0 else "")
     return Header(
         type=kind,
@@ -98,7 +107,7 @@ def read_header(data: bytes, options: ReadOptions) -> Header:
         start=start,
         end=end,
         interval=1000 * seconds / points if seconds and points else None,
-        extremes=(lowest, highest) if integral and lowest < highest < 2**31 - 1 else None,
+        summary=Summary(first, lowest, highest) if integral and lowest <= first <= highest != lowest else None,
         scale=struct.unpack_from(">d", data, layout.scale)[0],
         intercept=struct.unpack_from(">d", data, layout.intercept)[0],
         **texts,

@@ -12,10 +12,9 @@ from sstlims.engine.trace import Array, Trace
 from sstlims.errors import InputError
 from sstlims.readers import limits
 from sstlims.readers.vendors import ch_values
-from sstlims.readers.vendors.ch_header import FIRST_DIFFERENCE_TYPES, Header
+from sstlims.readers.vendors.ch_header import FIRST_DIFFERENCE_TYPES, Header, Summary
 from sstlims.readers.vendors.notes import Notes
 
-_RATE_TOLERANCE = 0.005
 _TIME_PLACE = "header, run times"
 
 
@@ -25,7 +24,7 @@ def read_trace(data: bytes, header: Header, name: str, notes: Notes, *, counted:
     if not (math.isfinite(header.scale) and header.scale):
         raise InputError("the signal has no scale factor; export it as AIA/ANDI netCDF", place="header, scale")
     time = _times(header, raw.size, name, notes, counted)
-    _check_extremes(raw, header)
+    _check_range(raw, header.summary)
     notes.assumptions.append(f"{name}: values were multiplied by the file's {header.scale:.6g} to give {header.unit}.")
     intercept = header.intercept if math.isfinite(header.intercept) else 0.0
     if intercept:
@@ -42,12 +41,12 @@ def _raw_values(body: bytes, header: Header) -> Array:
     return ch_values.second_differences(body, header.size, terminated=header.type == "181").astype(np.float64)
 
 
-def _check_extremes(raw: Array, header: Header) -> None:
+def _check_range(raw: Array, summary: Summary | None) -> None:
     """One wrong difference shifts every later value, and shows in the range that the header records."""
-    if header.extremes and (raw.min(), raw.max()) != header.extremes:
+    if summary and raw[0] == summary.first and (raw.min(), raw.max()) != (summary.lowest, summary.highest):
         raise InputError(
             f"the file is damaged: its values run from {raw.min():.0f} to {raw.max():.0f}, but its header records "
-            f"{header.extremes[0]} to {header.extremes[1]}; copy it again, or export it as AIA/ANDI netCDF",
+            f"{summary.lowest} to {summary.highest}; copy it again, or export it as AIA/ANDI netCDF",
             place="header, signal range",
         )
 
@@ -58,28 +57,38 @@ def _times(header: Header, count: int, name: str, notes: Notes, counted: bool) -
         cause = f"{count} points from {header.start:g} to {header.end:g} ms are no finished run; copy the file again"
         raise InputError(cause, place=_TIME_PLACE)
     # A zero ends type 181, but is also a common value, so only types 30 and 130 show their own end for certain.
-    ends_marked = header.type in FIRST_DIFFERENCE_TYPES
+    end_is_marked = header.type in FIRST_DIFFERENCE_TYPES
     if header.interval is None:
-        if not (counted or ends_marked or _is_round(span / (count - 1), count)):
-            raise _mismatch(header, count, "an even rate that a detector offers")
         notes.assumptions.append(f"{name} states no sampling rate; its points are spread evenly over the run.")
-        return np.linspace(header.start, header.end, count)
+        return _times_without_rate(header, count, counted or end_is_marked)
     missing = span / header.interval + 1 - count
     time = header.start + header.interval * np.arange(count, dtype=np.float64)
     # The end time of type 81 is one step late.
     if abs(missing) < 0.02 or (header.type == "81" and abs(missing - 1) < 0.02):
         return time
-    if abs(missing) < 0.98:
-        # OpenLab records the stop time as the last point's; its retention times follow the interval.
+    if abs(missing) < 0.98 and header.type == "179":
+        # OpenLab records the stop time as the last point's, but integrates at the stated interval.
         time[-1] = header.end
         return time
-    if not (counted or (ends_marked and abs(missing) < _RATE_TOLERANCE * count)):
-        raise _mismatch(header, count, f"{count + missing:,.0f} at its {1000 / header.interval:.4g} Hz")
-    notes.warnings.append(
-        f"{name} states {1000 / header.interval:.5g} Hz, but its points come to {1000 * (count - 1) / span:.5g} Hz; "
-        "they are spread evenly over the run."
-    )
+    # A rate such as 13.74 Hz is stated only roughly.
+    slack = 0.01 if end_is_marked else 0.0 if _is_round(header.interval, 10**6) else 0.0005
+    if abs(missing) >= 0.98:
+        if not counted and abs(missing) > slack * count:
+            raise _mismatch(header, count, f"{count + missing:,.0f} at its {1000 / header.interval:.4g} Hz")
+        notes.warnings.append(
+            f"{name} states {1000 / header.interval:.5g} Hz, but its points come to {1000 * (count - 1) / span:.5g} "
+            "Hz; they are spread evenly over the run."
+        )
     return np.linspace(header.start, header.end, count)
+
+
+def _times_without_rate(header: Header, count: int, is_whole: bool) -> Array:
+    """With no other sign that the file is whole, the rate that follows from it must be one that detectors offer."""
+    span = header.end - header.start
+    ends_late = header.type == "81" and _is_round(span / count, count)
+    if not (is_whole or ends_late or _is_round(span / (count - 1), count)):
+        raise _mismatch(header, count, "a number that fits any usual sampling rate")
+    return np.linspace(header.start, header.end, count, endpoint=not ends_late)
 
 
 def _is_round(interval: float, count: int) -> bool:

@@ -10,6 +10,7 @@ from sstlims.errors import InputError
 Integers = NDArray[np.int64]
 
 _BLOCK_MARK = 0x1
+_RECORD_WORDS = 256
 _ABSOLUTE_32 = -32768
 _ABSOLUTE_48 = 32767
 
@@ -32,8 +33,8 @@ def first_differences(data: bytes, offset: int) -> Integers:
         at = end
     if at >= words.size:
         raise _cut_short("before its end marker", offset + len(data))
-    if words[at:].any():
-        raise _damaged("values follow the end marker", offset + 2 * at)
+    if words[at + 1 :].size > _RECORD_WORDS:
+        raise _damaged("its values stop long before its end", offset + 2 * at)
     is_point[at:] = False
     places, values = _absolute_values(words, is_point, absolutes, 2)
     return _running_sum(words[is_point], places, values)

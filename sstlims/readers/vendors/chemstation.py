@@ -9,13 +9,12 @@ from sstlims.readers.format import Format
 from sstlims.readers.run import ReadOptions, Run, Source, SourceFile
 from sstlims.readers.vendors.acaml import AcamlSignal, is_acaml, parse_acaml, read_signals
 from sstlims.readers.vendors.agilent_results import SignalResults, channel_name, same_moment, signal_id, within
-from sstlims.readers.vendors.ch_header import Header, file_type, read_header
+from sstlims.readers.vendors.ch_header import TYPES, Header, file_type, read_header
 from sstlims.readers.vendors.ch_trace import read_trace
 from sstlims.readers.vendors.chemstation_reports import read_reports
 from sstlims.readers.vendors.notes import Notes, run_name
 from sstlims.readers.vendors.signals import is_status_trace
 
-_NOT_SIGNALS = (".uv", ".ms", ".reg", ".it")
 _LONGEST_OLD_NAME = 15
 
 
@@ -35,30 +34,33 @@ class _Signal:
 
 def _is_signal(file: SourceFile) -> bool:
     name = file.name.casefold()
-    return name.endswith(".ch") or (file_type(file.data) is not None and not name.endswith(_NOT_SIGNALS))
+    return name.endswith(".ch") or (file_type(file.data) in TYPES and not name.endswith(".it"))
 
 
 def _recognises(source: Source) -> bool:
-    in_folder = source.name.casefold().endswith((".d", ".d.zip"))
-    return any(
-        file_type(file.data) or (file.name.casefold().endswith(".ch") and (in_folder or b"\0" in file.data[:64]))
-        for file in source.files
-    )
+    """Damaged signals, spectra and unknown versions are claimed too, so that the refusal can say what they are."""
+    if len(source.files) == 1:
+        (file,) = source.files
+        return bool(file_type(file.data)) or (_is_signal(file) and b"\0\0" in file.data[:64])
+    has_spectra = any(file_type(file.data) for file in source.files)
+    return any(map(_is_signal, source.files)) or (has_spectra and not _recognises_results(source))
 
 
 def _read(source: Source, options: ReadOptions) -> list[Run]:
     injections = defaultdict(list)
-    for file in filter(_is_signal, source.files):
+    shared = Notes()
+    for file in filter(_is_signal, source.files) if len(source.files) > 1 else source.files:
         with within(source, file):
             signal = _Signal(file, read_header(file.data, options))
-        if not is_status_trace(signal.name, signal.header.unit):
+        if file.data[signal.header.size :] == b"\0\0" and signal.header.end <= signal.header.start:
+            shared.warnings.append(f"{file.name} recorded no points and was left out.")
+        elif not is_status_trace(signal.name, signal.header.unit):
             injections[signal.header.sample_name, signal.header.date].append(signal)
     if not injections:
         raise InputError(
-            "there is no .ch detector signal, and spectra (.uv, .ms) and instrument curves are not read; "
+            "there is no recorded .ch detector signal, and spectra (.uv, .ms) and instrument curves are not read; "
             "export the signal as AIA/ANDI netCDF"
         )
-    shared = Notes()
     results = [signal.results for signal in _acaml_signals(source)] + read_reports(source.files, options, shared)
     return [
         _run(run_name(source.name, number, len(injections)), source, signals, results, options, shared)

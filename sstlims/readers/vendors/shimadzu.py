@@ -133,7 +133,7 @@ def _times(section: Section, rows: Rows) -> Array:
     """Times are printed to 5 decimals, so the interval gives better ones, unless it is itself rounded."""
     printed = rows.values[:, 0]
     interval = section.number("Interval(msec)")
-    even = printed[0] + np.arange(printed.size, dtype=np.float64) * interval / 60_000
+    even: Array = printed[0] + np.arange(printed.size, dtype=np.float64) * interval / 60_000
     if np.abs(even - printed).max() <= _TIME_ROUNDING:
         return even
     rows.check_time(section.source)

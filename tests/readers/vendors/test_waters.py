@@ -1,0 +1,61 @@
+import pytest
+
+from sstlims.errors import InputError
+from tests.readers.vendors import samples
+from tests.readers.vendors.samples import arw, source
+
+THREE_D = '"SampleName"\r"Std 1"\rWavelength\t  250\t255.001\t260.002\rTime\r0\t  1\t2\t3\r0.05\t  4\t5\t6\r'
+
+
+def read(text, **options):
+    return samples.read(source("inj.arw", text), **options)
+
+
+@pytest.mark.parametrize("pairs", [False, True])
+@pytest.mark.parametrize(
+    "fields",
+    [
+        {"SampleName": "Std 1"},
+        {"SampleName": "Std 1", "Channel": "W2489 ChA"},
+        {"Our own field": "x", "SampleName": "Std 1"},
+        {"Comments": "", "SampleName": "Std 1", "System Name": "LC 4"},
+    ],
+)
+def test_both_header_layouts_are_told_apart(pairs, fields):
+    run = read(arw(pairs, **fields))
+    assert (run.info.sample_name, run.info.instrument) == ("Std 1", fields.get("System Name"))
+    assert (run.channel().name, run.channel().trace.time.size) == (fields.get("Channel", "Signal"), 241)
+
+
+def test_a_one_byte_micro_sign_is_decoded():
+    assert read(arw(SampleName="5 µg", Units="µV").encode("cp1252")).channel().unit == "µV"
+
+
+def test_a_3d_export_gives_the_nearest_wavelength_and_says_so():
+    run = read(THREE_D, wavelength=254)
+    assert (run.channel().name, run.channel().trace.signal.tolist()) == ("255.001 nm", [2, 5])
+    assert "the nearest to 254 nm" in run.info.assumptions[0]
+
+
+@pytest.mark.parametrize("wavelength", [None, 280])
+def test_a_3d_export_needs_a_wavelength_that_it_has(wavelength):
+    with pytest.raises(InputError, match=r"3 wavelengths from 250 to 260\.002 nm.*--wavelength"):
+        read(THREE_D, wavelength=wavelength)
+
+
+def test_a_trace_shorter_than_its_run_time_is_flagged():
+    assert "2 min of a 8 min run" in read(arw(SampleName="a", **{"Run Time": "8.00"})).info.warnings[0]
+
+
+def test_missing_rows_are_flagged():
+    assert "missing after 0.49" in read(arw().replace("\r0.5\t2\r", "\r")).info.warnings[0]
+
+
+def test_a_pressure_channel_is_refused():
+    with pytest.raises(InputError, match="pump or temperature"):
+        read(arw(SampleName="a", Channel="System Pressure"))
+
+
+def test_a_quoted_table_that_is_not_empowers_is_left_to_the_generic_reader():
+    text = '"Time (min)"\t"Channel"\n' + arw().split("\r", 2)[2]
+    assert samples.read(source("inj.tsv", text)).info.format != "Waters Empower ARW"
