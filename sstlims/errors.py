@@ -26,6 +26,14 @@ class AuthenticationError(SstlimsError):
     """The user name, password or one-time code was not accepted."""
 
 
+class ThrottledError(AuthenticationError):
+    """Too many attempts have failed lately from one place."""
+
+
+class PasswordChangeRequiredError(SstlimsError):
+    """The account can do nothing until its owner has chosen a new password."""
+
+
 class NotPermittedError(SstlimsError):
     """This person may not do this."""
 
@@ -36,3 +44,7 @@ class WorkflowError(SstlimsError):
 
 class IntegrityError(SstlimsError):
     """Stored data fail their check, or a calculation cannot be reproduced."""
+
+
+class StorageError(SstlimsError):
+    """The database or the lab's folder cannot be reached or written."""

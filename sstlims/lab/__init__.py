@@ -1,0 +1,1 @@
+"""The use cases, and the only writer. Each is handed its transaction and the person who acts."""

@@ -1,0 +1,125 @@
+"""What a reviewer should know about a result that its own figures do not show."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import islice, pairwise
+
+from sstlims.engine.wording import listed
+from sstlims.lab import audit
+from sstlims.lab.dossier import STANDING_WORDS, Dossier
+from sstlims.lab.injections import StoredInjection, other_uses
+from sstlims.lab.methods import MethodVersion
+from sstlims.lab.results import Input, Result, SampleSet
+from sstlims.lab.view import View
+from sstlims.ledger.actions import Action
+from sstlims.ledger.entries import Entry, Link
+from sstlims.reports.wording import STATUS_WORDS
+from sstlims.store.search import EntryFilter, SubjectFilter
+
+_MOST_ATTEMPTS = 10
+_CHANGES = tuple(action for action in Action if action.startswith("set.") and action is not Action.SET_CREATED)
+
+
+@dataclass(frozen=True)
+class Remark:
+    """`grave` marks what most often hides a failure. `subject` is another record that the remark leads to."""
+
+    topic: str
+    text: str
+    grave: bool = False
+    subject: str | None = None
+
+
+def remarks(view: View, sample_set: SampleSet, result: Result) -> list[Remark]:
+    """The gravest first."""
+    found = [
+        *version_remarks(view, sample_set, result.version),
+        *_attempts(view, sample_set),
+        *_reuse(view, result),
+        *_order(result.inputs),
+    ]
+    if typed := [item.name for item in result.inputs if item.typed]:
+        found.append(Remark("Typed-in values", f"The figures of {listed(typed)} were typed in, not read from a file."))
+    if view.get(MethodVersion, result.method).status != "approved" and not sample_set.locked:
+        found.append(Remark("Method", f"{result.method} has been retired since this set began.", True, result.method))
+    return sorted(found, key=lambda remark: not remark.grave)
+
+
+def version_remarks(view: View, dossier: Dossier, up_to: int) -> Iterator[Remark]:
+    """How each version came from the one before, each rejection, and any step back of the clock."""
+    between: list[Entry] = []
+    for entry in (checked.entry for checked in audit.history(view, dossier.id)):
+        number = len(entry.new["versions"])
+        if number > up_to:
+            return
+        if entry.clock_behind:
+            yield Remark("Clock", f"The server's clock had run backwards at entry {entry.seq}.", True)
+        if entry.action is Action.REJECTED:
+            yield Remark("Rejection", f"Version {number} was rejected by {entry.user}: {entry.reason}", True)
+        elif entry.action in _CHANGES and number:
+            between.append(entry)
+        elif entry.action in _CHANGES and entry.action is not Action.INJECTIONS_ADDED:
+            yield Remark("Change", f"Before processing, {entry.user}: {_done(entry)}. Reason: {entry.reason}")
+        elif entry.action is Action.PROCESSED and number > 1:
+            yield _new_version(dossier, number, entry, between)
+            between = []
+
+
+def _done(entry: Entry) -> str:
+    if entry.action not in (Action.SET_CHANGED, Action.INJECTION_CORRECTED):
+        return entry.summary
+    values = (f"{c.what}: {c.old or 'none'} to {c.new or 'none'}" for c in audit.changes(entry))
+    return f"{entry.summary} ({'; '.join(values)})"
+
+
+def _new_version(dossier: Dossier, number: int, entry: Entry, between: list[Entry]) -> Remark:
+    was, now = dossier.version(number - 1).verdict, dossier.version(number).verdict
+    done = "; ".join(map(_done, between)) or "Processed again with nothing changed"
+    text = (
+        f"Version {number - 1} was {STATUS_WORDS[was]} and version {number} is {STATUS_WORDS[now]}. "
+        f"{entry.user}: {done}. Reason: {entry.reason}"
+    )
+    turned = was != "pass" and now == "pass"
+    return Remark("Became a pass" if turned else "Earlier version", text, turned)
+
+
+def _attempts(view: View, sample_set: SampleSet) -> Iterator[Remark]:
+    """The set that it names, those of its batch and method, and the unbroken run of failures before it."""
+    method = sample_set.method.rpartition("-v")[0]
+    found = [view.get(SampleSet, sample_set.repeats)] if sample_set.repeats else []
+    if sample_set.batch:
+        found += islice(view.every(SampleSet, SubjectFilter(batch=sample_set.batch, method=method)), _MOST_ATTEMPTS)
+    same_system = SubjectFilter(instrument=sample_set.instrument, method=method)
+    for earlier in view.page(SampleSet, same_system, before=sample_set.id, size=_MOST_ATTEMPTS).items:
+        if earlier.verdict == "pass" and earlier.status not in ("rejected", "invalidated"):
+            break
+        found.append(earlier)
+    repeats = view.entries(EntryFilter(link=Link.ABOUT.to(sample_set.id), actions=(Action.SET_CREATED,)))
+    found += [view.get(SampleSet, act.entry.subject) for act in repeats]
+    for id_, other in sorted({other.id: other for other in found if other.id != sample_set.id}.items()):
+        verdict = STATUS_WORDS[other.verdict] if other.verdict else "no result"
+        batch = f", batch {other.batch}" if other.batch else ""
+        text = f"{id_} ({other.name}{batch}, on {other.instrument}): {verdict}, {STANDING_WORDS[other.status].lower()}."
+        yield Remark(f"{'Earlier' if id_ < sample_set.id else 'Later'} attempt", text, other.verdict != "pass", id_)
+
+
+def _reuse(view: View, result: Result) -> Iterator[Remark]:
+    names: dict[str, list[str]] = {}
+    for item in result.inputs:
+        for other in other_uses(view, view.get(StoredInjection, item.injection)):
+            names.setdefault(other.parent or other.id, []).append(item.name)
+    for place, reused in names.items():
+        where = "more than once in this set" if place == result.set else f"also in {place}"
+        text = f"The data of {listed(list(dict.fromkeys(reused)))} are {where}."
+        yield Remark("Reused file", text, True, None if place == result.set else place)
+
+
+def _order(inputs: tuple[Input, ...]) -> Iterator[Remark]:
+    timed = [(item, datetime.fromisoformat(item.info.acquired_at)) for item in inputs if item.info.acquired_at]
+    for (first, start), (second, following) in pairwise(timed):
+        if start.tzinfo is None or following.tzinfo is None:
+            start, following = start.replace(tzinfo=None), following.replace(tzinfo=None)
+        if following < start:
+            text = f"{second.name} ({following}) was acquired before {first.name} ({start}), which it follows here."
+            yield Remark("Out of order", text, True)

@@ -1,0 +1,82 @@
+"""Making a new lab, whole or not at all."""
+
+import shutil
+import tempfile
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from sqlalchemy import inspect
+
+from sstlims.errors import InputError
+from sstlims.lab.accounts import NewAccount, create_first_account
+from sstlims.lab.home import Home, Settings
+from sstlims.lab.lab import Clock, Lab, server_time
+from sstlims.lab.policy import Policy, Site
+from sstlims.lab.state import Acting, plain
+from sstlims.lab.transaction import Transaction
+from sstlims.ledger.actions import Action
+from sstlims.ledger.entries import LAB_SUBJECT
+from sstlims.ledger.keys import PrivateKey
+from sstlims.store import schema
+from sstlims.store.files import sync_folder
+from sstlims.store.key_folder import KeyFolder
+from sstlims.store.rows import Rows
+
+
+@contextmanager
+def staged_home(path: Path) -> Iterator[Home]:
+    """A scratch home whose parts move to `path` if all goes well. It never replaces a lab or a part of one."""
+    if Home(path).is_taken():
+        raise InputError("there is already a lab here, and it is never overwritten", source=str(path))
+    made = not path.exists()
+    path.mkdir(mode=0o700, parents=True, exist_ok=True)
+    staged = Home(Path(tempfile.mkdtemp(prefix=".staged-", dir=path)))
+    try:
+        yield staged
+        # A folder that holds keys cannot be replaced, so of two at once only one gets past this.
+        staged.keys.rename(Home(path).keys)
+        for part in filter(Path.exists, staged.parts):
+            part.rename(path / part.name)
+        sync_folder(path)
+    finally:
+        shutil.rmtree(staged.path, ignore_errors=True)
+        with suppress(OSError):
+            if made:
+                path.rmdir()
+
+
+def create_lab(
+    path: Path,
+    name: str,
+    administrator: NewAccount,
+    policy: Policy | None = None,
+    *,
+    passphrase: str | None = None,
+    clock: Clock = server_time,
+) -> None:
+    """The administrator chose the password here, so it is not a temporary one."""
+    name, settings, key = plain(name, "name"), Settings(lab=str(uuid.uuid4())), PrivateKey.generate()
+    with staged_home(path) as home:
+        with Lab(home, settings.lab, home.database(settings, create=True), KeyFolder(home.keys), clock) as lab:
+            lab.keys.save(key, passphrase)
+            with lab.database.write() as connection:
+                if inspect(connection).get_table_names():
+                    raise InputError("the database is not empty; a new lab needs one of its own")
+                schema.migrate(connection)
+                tx = Transaction(Rows(connection), lab.keys, lab.id, clock())
+                tx.key = key
+                site = Site(
+                    id=LAB_SUBJECT,
+                    name=name,
+                    status="active",
+                    created_at=tx.now,
+                    public_key=key.public.hex,
+                    key_protected=bool(passphrase),
+                    policy=policy or Policy(),
+                )
+                tx.record_act(Action.LAB_CREATED, Acting(None), site, f"Created the lab {name}")
+                create_first_account(tx, administrator)
+            lab.save_checkpoint(tx)
+        home.save(settings)

@@ -1,0 +1,66 @@
+"""What every subject of the ledger has in common."""
+
+import unicodedata
+from dataclasses import dataclass
+from typing import Any, ClassVar, Self
+
+from pydantic import ValidationError
+
+from sstlims.engine.values import Stored
+from sstlims.errors import InputError
+from sstlims.ledger.actions import Role
+from sstlims.ledger.entries import Moment
+
+
+class State(Stored):
+    """A subject as it stands after an act. A subclass gives `kind` a default, and `noun` for messages."""
+
+    noun: ClassVar[str]
+
+    kind: str
+    id: str
+    name: str
+    status: str
+    created_at: Moment
+
+    @classmethod
+    def kind_name(cls) -> str:
+        return str(cls.model_fields["kind"].default)
+
+    def changed(self, **values: Any) -> Self:
+        try:
+            return self.model_validate(dict(self) | values)
+        except ValidationError as error:
+            raise refusal(error) from error
+
+
+@dataclass(frozen=True)
+class Acting:
+    """Who an entry is attributed to. The role is None for what a person does to their own account."""
+
+    user: str | None
+    role: Role | None = None
+
+
+def refusal(error: ValidationError) -> InputError:
+    """The first fault of a typed value, with its key as the place."""
+    fault = error.errors()[0]
+    return InputError(fault["msg"].removeprefix("Value error, "), place=".".join(map(str, fault["loc"])) or None)
+
+
+def plain(text: str, place: str, *, required: bool = True, longest: int = 200) -> str:
+    """A name as one trimmed line of printable text."""
+    return paragraph(" ".join(text.split()), place, required=required, longest=longest)
+
+
+def paragraph(text: str, place: str, *, required: bool = True, longest: int = 2000) -> str:
+    """A reason or a comment, trimmed. Characters that could hide or reorder it on a screen are refused."""
+    text = unicodedata.normalize("NFC", "\n".join(text.strip().splitlines()).replace("\t", " "))
+    if required and not any(unicodedata.category(character)[0] in "LNSP" for character in text):
+        raise InputError("it must not be empty", place=place)
+    if len(text) > longest:
+        raise InputError(f"it has {len(text)} characters, and at most {longest} are allowed", place=place)
+    for character in text.replace("\n", ""):
+        if unicodedata.category(character) in ("Cc", "Cs") or unicodedata.bidirectional(character) in ("LRO", "RLO"):
+            raise InputError(f"it holds the control character U+{ord(character):04X}", place=place)
+    return text

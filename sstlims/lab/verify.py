@@ -1,0 +1,150 @@
+"""Verifying a whole lab. It needs no login and no passphrase, writes nothing, and reports rather than raises."""
+
+from collections.abc import Callable, Iterator, Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from sstlims._version import __version__
+from sstlims.errors import IntegrityError, SstlimsError, StorageError
+from sstlims.lab.home import Home, Settings
+from sstlims.lab.lab import server_time
+from sstlims.lab.view import View
+from sstlims.ledger.verification import Problem, Verification
+from sstlims.store import guards, schema
+from sstlims.store.checkpoint_folder import CheckpointFolder
+from sstlims.store.key_folder import KeyFolder
+from sstlims.store.rows import Rows
+
+_SHORTEST_FINGERPRINT = 16
+
+Progress = Callable[[int, int], None]
+
+
+@dataclass(frozen=True)
+class Expectations:
+    """What the person verifying knows from elsewhere: checkpoint files by name, and a lab key's fingerprint.
+
+    `printed` holds checkpoints as reports print them: the ledger's size and its head hash.
+    """
+
+    checkpoints: Mapping[str, bytes] = field(default_factory=dict)
+    printed: tuple[tuple[int, str], ...] = ()
+    fingerprint: str | None = None
+
+
+@dataclass
+class Findings:
+    """`notices` are worth reading but are not damage. `keys` are the lab keys' fingerprints, oldest first."""
+
+    entries: int = 0
+    problems: list[Problem] = field(default_factory=list)
+    notices: list[str] = field(default_factory=list)
+    keys: list[str] = field(default_factory=list)
+    head: str | None = None
+    recomputed: int = 0
+
+    @property
+    def ok(self) -> bool:
+        return not self.problems
+
+
+def verify(
+    path: Path, expected: Expectations | None = None, *, recompute: bool = False, progress: Progress | None = None
+) -> Findings:
+    home, findings = Home(path), Findings()
+    settings = home.settings()
+    try:
+        _verify(home, settings, expected or Expectations(), findings, recompute, progress or (lambda _done, _all: None))
+    except (StorageError, OSError) as error:
+        findings.problems.append(Problem("database", f"it could not be verified: {error}"))
+    return findings
+
+
+def _verify(
+    home: Home, settings: Settings, expected: Expectations, findings: Findings, recompute: bool, progress: Progress
+) -> None:
+    # Read before the database, so that acts recorded meanwhile cannot make the ledger look cut short.
+    own = CheckpointFolder(home.checkpoints).latest()
+    if own is None:
+        findings.problems.append(Problem("ledger", f"there is no checkpoint in {home.checkpoints}"))
+    database = home.database(settings)
+    try:
+        with database.read() as connection:
+            schema.require_current(connection)
+            findings.problems += [Problem(table, fault) for table, fault in guards.schema_faults(connection)]
+            view = View(Rows(connection), KeyFolder(home.keys), settings.lab, server_time())
+            _verify_ledger(view, dict([own] if own else []) | dict(expected.checkpoints), findings, progress)
+            findings.problems += _unmet(view, expected, findings.keys)
+            if recompute and findings.ok:
+                _recompute(view, findings, progress)
+    finally:
+        database.close()
+
+
+def _verify_ledger(view: View, checkpoints: Mapping[str, bytes], findings: Findings, progress: Progress) -> None:
+    rows, head = view.rows, view.rows.head()
+    check = Verification(rows)
+    check.problems, check.notices = findings.problems, findings.notices
+    for stored in rows.every_entry():
+        check.add_entry(stored)
+        findings.entries = check.count
+        if check.count % 256 == 0 and head is not None:
+            progress(check.count, head.seq)
+    check.check_subjects(rows.every_subject())
+    findings.problems += [Problem(table, f"no entry accounts for the row {key}") for table, key in rows.strays()]
+    for name, data in checkpoints.items():
+        if checkpoint := check.read_checkpoint(name, data):
+            named = rows.entry(checkpoint.size)
+            check.check_checkpoint(name, checkpoint, named and named.hash)
+    findings.keys, findings.head = list(check.lab_keys), head and str(head.hash)
+    if check.lab != view.lab_id:
+        findings.problems.append(Problem("ledger", "it is empty, or is not the one that this lab's settings name"))
+
+
+def _unmet(view: View, expected: Expectations, keys: list[str]) -> Iterator[Problem]:
+    for key in keys:
+        try:
+            view.keys.public(key)
+        except IntegrityError as error:
+            yield Problem("lab", f"the ledger is signed by a key that the lab does not hold: {error}")
+    if expected.fingerprint is not None:
+        wanted = "".join(expected.fingerprint.replace(":", "").lower().split())
+        if len(wanted) < _SHORTEST_FINGERPRINT or not any(key.startswith(wanted) for key in keys):
+            cause = f"no lab key has the fingerprint {wanted} (give at least {_SHORTEST_FINGERPRINT} digits)"
+            yield Problem("lab", cause)
+    for size, head in expected.printed:
+        named = view.rows.entry(size)
+        if named is None or named.hash != head.lower():
+            yield Problem("ledger", f"entry {size} is missing or is not {head}: history was cut or replaced", size)
+
+
+def _recompute(view: View, findings: Findings, progress: Progress) -> None:
+    """A difference under other software is a notice. Under the same software, the stored result is not true."""
+    from sstlims.lab.procedures import PROCEDURES
+
+    for procedure in PROCEDURES.values():
+        total = view.rows.count_subjects(procedure.state.kind_name())
+        for done, dossier in enumerate(view.every(procedure.state), 1):
+            for number, version in enumerate(dossier.versions, 1):
+                then = procedure.software(view, version.record)
+                try:
+                    rerun = procedure.rerun(view, version.record)
+                    now, differences = rerun.software, rerun.differences
+                except SstlimsError as error:
+                    now, differences = then | {"sstlims": __version__}, (str(error),)
+                findings.recomputed += 1
+                if differences:
+                    _note_difference(findings, dossier.version_id(number), then, now, differences)
+            progress(done, total)
+
+
+def _note_difference(
+    findings: Findings, record: str, then: Mapping[str, str], now: Mapping[str, str], differences: tuple[str, ...]
+) -> None:
+    more = f" (and {len(differences) - 1} more)" if len(differences) > 1 else ""
+    if newer := [f"{part} {then.get(part)} to {version}" for part, version in now.items() if then.get(part) != version]:
+        cause = f"the record is intact, but newer software ({', '.join(newer)}) calculates otherwise"
+        findings.notices.append(f"{record}: {cause}: {differences[0]}{more}")
+    else:
+        cause = "the software that made it does not give this result from its files"
+        findings.problems.append(Problem(record, f"{cause}: {differences[0]}{more}"))

@@ -1,0 +1,79 @@
+"""Who can act, and every act that the ledger knows."""
+
+from enum import StrEnum
+from typing import Self
+
+
+class Role(StrEnum):
+    ANALYST = "analyst"
+    REVIEWER = "reviewer"
+    APPROVER = "approver"
+    AUDITOR = "auditor"
+    ADMINISTRATOR = "administrator"
+
+
+_ADMIN = (Role.ADMINISTRATOR,)
+_ANALYST = (Role.ANALYST,)
+_APPROVER = (Role.APPROVER,)
+
+
+class Action(StrEnum):
+    """An action's stored name, and the roles that may do it. With none listed, it needs no role.
+
+    Verification judges old entries by these roles, so a name or a role may be added here but never taken away.
+    """
+
+    roles: tuple[Role, ...]
+
+    def __new__(cls, name: str, roles: tuple[Role, ...] = ()) -> Self:
+        action = str.__new__(cls, name)
+        action._value_ = name
+        action.roles = roles
+        return action
+
+    LAB_CREATED = "lab.created"
+    POLICY_CHANGED = "lab.policy_changed", _ADMIN
+    LAB_KEY_ROTATED = "lab.key_rotated", _ADMIN
+
+    FIRST_ACCOUNT_CREATED = "account.first_created"
+    ACCOUNT_CREATED = "account.created", _ADMIN
+    ACCOUNT_CHANGED = "account.changed", _ADMIN
+    PASSWORD_RESET = "account.password_reset", _ADMIN
+    PASSWORD_CHANGED = "account.password_changed"
+    TOTP_CHANGED = "account.totp_changed"
+    KEY_CONFIRMED = "account.key_confirmed", (Role.REVIEWER, Role.APPROVER, Role.ADMINISTRATOR)
+
+    LOGGED_IN = "access.logged_in"
+    LOGGED_OUT = "access.logged_out"
+    LOGIN_FAILED = "access.login_failed"
+    SIGNING_FAILED = "access.signing_failed"
+    LOCKED_OUT = "access.locked_out"
+    UNLOCKED = "access.unlocked", _ADMIN
+    THROTTLED = "access.throttled"
+
+    INSTRUMENT_SAVED = "instrument.saved", _ADMIN
+    COLUMN_SAVED = "column.saved", (Role.ADMINISTRATOR, Role.ANALYST)
+
+    METHOD_DRAFTED = "method.drafted", _ANALYST
+    METHOD_APPROVED = "method.approved", _APPROVER
+    METHOD_RETIRED = "method.retired", _APPROVER
+    METHOD_SUPERSEDED = "method.superseded", _APPROVER
+
+    INJECTION_IMPORTED = "injection.imported", _ANALYST
+    INJECTION_ASSIGNED = "injection.assigned", _ANALYST
+
+    SET_CREATED = "set.created", _ANALYST
+    SET_CHANGED = "set.changed", _ANALYST
+    INJECTIONS_ADDED = "set.injections_added", _ANALYST
+    INJECTION_CORRECTED = "set.injection_corrected", _ANALYST
+    INJECTION_EXCLUDED = "set.injection_excluded", _ANALYST
+    INJECTION_INCLUDED = "set.injection_included", _ANALYST
+    MANUALLY_INTEGRATED = "set.manually_integrated", _ANALYST
+
+    PROCESSED = "result.processed", _ANALYST
+    SUBMITTED = "result.submitted", _ANALYST
+    REVIEWED = "result.reviewed", (Role.REVIEWER,)
+    APPROVED = "result.approved", _APPROVER
+    REJECTED = "result.rejected", (Role.REVIEWER, Role.APPROVER)
+    INVALIDATED = "result.invalidated", _APPROVER
+    REPORT_STORED = "result.report_stored", _APPROVER

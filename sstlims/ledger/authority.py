@@ -1,0 +1,81 @@
+"""Whether each act and each signature was made by someone entitled to it at the time.
+
+The lab key vouches for entries, so these rules matter against someone who holds that key but not a person's password.
+
+1. An act that needs a role names an active account that held the role (21 CFR 11.10(g)).
+2. A signature verifies under the key that its signer's account had, and that key was allowed to sign (11.200(a)(3)).
+3. It names the lab, subject, record, act, person and time of the entry that carries it (11.50, 11.70).
+4. Every signing act carries one, and the steps come in order, each by another person, on one record (11.10(f)).
+"""
+
+from typing import Any
+
+from sstlims.errors import IntegrityError
+from sstlims.ledger.actions import Action
+from sstlims.ledger.canonical import Domain
+from sstlims.ledger.entries import LAB_SUBJECT, Entry, Statement, account_subject
+from sstlims.ledger.keys import PublicKey, Sealed
+
+_STEPS = (Action.SUBMITTED, Action.REVIEWED, Action.APPROVED)
+SIGNED_ACTIONS = frozenset(
+    (*_STEPS, Action.REJECTED, Action.INVALIDATED, Action.METHOD_APPROVED, Action.METHOD_RETIRED)
+)
+
+
+class Authority:
+    """Follows accounts, policy and the results that await a signature through the ledger."""
+
+    def __init__(self) -> None:
+        self._accounts: dict[str, dict[str, Any]] = {}
+        self._signers = 3
+        self._in_review: dict[str, list[Statement]] = {}
+
+    def check_act(self, entry: Entry) -> None:
+        if not entry.action.roles:
+            return
+        account = self._account(entry.user)
+        if entry.role not in entry.action.roles or entry.role not in account.get("roles", ()):
+            raise IntegrityError(f"{entry.user} did not hold the role for {entry.action} at the time")
+        if account.get("status") != "active":
+            raise IntegrityError(f"the account {entry.user} was not active at the time")
+
+    def check_signature(self, entry: Entry, sealed: Sealed) -> None:
+        account = self._account(entry.user)
+        PublicKey(account["public_key"]).check(Domain.SIGNATURE, sealed)
+        if account["temporary_password"] or account["reset_by"]:
+            raise IntegrityError(f"the key of {entry.user} was not yet allowed to sign")
+        said = Statement.model_validate_json(sealed.body)
+        if (said.lab, said.subject, said.record) != (entry.lab, entry.subject, entry.new.get("record")):
+            raise IntegrityError(f"it was made for {said.record_id}, not for this record")
+        act = (entry.action, entry.user, entry.role, entry.time, entry.prior, account["full_name"])
+        if (said.action, said.user, said.role, said.time, said.trail, said.name) != act:
+            raise IntegrityError("it was made for another act")
+        if entry.action in _STEPS:
+            self._check_step(said)
+
+    def note(self, entry: Entry) -> None:
+        """Take in what the entry changed."""
+        if entry.subject == LAB_SUBJECT:
+            self._signers = entry.new["policy"]["signers"]
+        elif entry.new.get("kind") == "account":
+            self._accounts[entry.subject] = entry.new
+        elif entry.action not in (Action.SUBMITTED, Action.REVIEWED):
+            self._in_review.pop(entry.subject, None)
+
+    def _account(self, user: str | None) -> dict[str, Any]:
+        account = self._accounts.get(account_subject(user or ""))
+        if account is None:
+            raise IntegrityError(f"there was no account {user} at the time")
+        return account
+
+    def _check_step(self, said: Statement) -> None:
+        earlier = self._in_review.setdefault(said.subject, [])
+        steps = (*(statement.action for statement in earlier), said.action)
+        without_reviewer = self._signers == 2 and steps == (Action.SUBMITTED, Action.APPROVED)
+        repeated = any(statement.user == said.user for statement in earlier)
+        moved = any(statement.record != said.record for statement in earlier)
+        earlier.append(said)
+        if moved or (steps != _STEPS[: len(steps)] and not without_reviewer):
+            raise IntegrityError("the signatures that must come before it on this record are missing")
+        if repeated:
+            raise IntegrityError(f"{said.user} signed two steps of one result")

@@ -1,0 +1,32 @@
+"""One-time codes of RFC 6238, with the settings that authenticator apps assume."""
+
+import hmac
+import secrets
+from datetime import datetime
+
+from cryptography.hazmat.primitives.hashes import SHA1
+from cryptography.hazmat.primitives.twofactor.totp import TOTP
+
+_STEP_SECONDS = 30
+
+
+def _generator(seed: bytes) -> TOTP:
+    return TOTP(seed, 6, SHA1(), _STEP_SECONDS)
+
+
+def new_seed() -> bytes:
+    return secrets.token_bytes(20)
+
+
+def provisioning_uri(seed: bytes, user: str, lab: str) -> str:
+    return _generator(seed).get_provisioning_uri(user, lab)
+
+
+def matching_step(seed: bytes, code: str, now: datetime, after: int = 0) -> int | None:
+    """The time step of this code, if it is within one of now and later than `after`, the last one used."""
+    current = int(now.timestamp()) // _STEP_SECONDS
+    typed = code.replace(" ", "").encode(errors="replace")
+    for step in range(max(current - 1, after + 1), current + 2):
+        if hmac.compare_digest(_generator(seed).generate(step * _STEP_SECONDS), typed):
+            return step
+    return None

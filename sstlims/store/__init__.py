@@ -1,0 +1,1 @@
+"""Tables, the transaction and queries, for SQLite and PostgreSQL alike."""

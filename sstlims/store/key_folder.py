@@ -1,0 +1,89 @@
+"""The lab's keys, as PEM files named by their ids. What this folder holds is what the lab trusts."""
+
+import re
+from collections.abc import Callable
+from pathlib import Path
+
+from cryptography.hazmat.primitives import serialization as pem
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
+
+from sstlims.errors import AuthenticationError, IntegrityError
+from sstlims.ledger.keys import PrivateKey, PublicKey
+from sstlims.store.files import write_durably
+
+Passphrase = Callable[[], str]
+
+
+class KeyFolder:
+    """`passphrase` is asked only when a protected key has to sign."""
+
+    def __init__(self, path: Path, passphrase: Passphrase | None = None) -> None:
+        self.path = path
+        self._passphrase = passphrase
+        self._public: dict[str, PublicKey] = {}
+        self._private: dict[str, PrivateKey] = {}
+
+    def public(self, key_id: str) -> PublicKey:
+        if key_id not in self._public:
+            self._public[key_id] = self._load_public(key_id)
+        return self._public[key_id]
+
+    def private(self, key_id: str) -> PrivateKey:
+        if key_id not in self._private:
+            self._private[key_id] = self._load_private(key_id)
+        return self._private[key_id]
+
+    def is_protected(self, key_id: str) -> bool:
+        return b"ENCRYPTED" in self._read(key_id, "private")
+
+    def save(self, key: PrivateKey, passphrase: str | None = None) -> None:
+        self.path.mkdir(mode=0o700, exist_ok=True)
+        protection = pem.BestAvailableEncryption(passphrase.encode()) if passphrase else pem.NoEncryption()
+        private = key.ed25519.private_bytes(pem.Encoding.PEM, pem.PrivateFormat.PKCS8, protection)
+        write_durably(self._file(key.public.id, "private"), private, 0o600)
+        write_durably(self._file(key.public.id, "public"), public_pem(key.public))
+        self._private[key.public.id] = key
+
+    def destroy_private(self, key_id: str) -> None:
+        self._private.pop(key_id, None)
+        self._file(key_id, "private").unlink(missing_ok=True)
+
+    def _file(self, key_id: str, half: str) -> Path:
+        if not (isinstance(key_id, str) and re.fullmatch("[0-9a-f]{64}", key_id)):
+            raise IntegrityError("it names no valid key")
+        return self.path / f"{key_id}.{half}.pem"
+
+    def _read(self, key_id: str, half: str) -> bytes:
+        try:
+            return self._file(key_id, half).read_bytes()
+        except FileNotFoundError as error:
+            raise IntegrityError(f"the {half} key {key_id[:16]} is not in {self.path}") from error
+
+    def _load_public(self, key_id: str) -> PublicKey:
+        try:
+            loaded = pem.load_pem_public_key(self._read(key_id, "public"))
+        except ValueError:
+            loaded = None
+        if isinstance(loaded, Ed25519PublicKey) and (key := PublicKey(loaded.public_bytes_raw().hex())).id == key_id:
+            return key
+        raise IntegrityError(f"{self._file(key_id, 'public')} is damaged or holds another key")
+
+    def _load_private(self, key_id: str) -> PrivateKey:
+        passphrase = None
+        if self.is_protected(key_id):
+            passphrase = self._passphrase().encode() if self._passphrase else b""
+            if not passphrase:
+                raise AuthenticationError("the lab key is kept under a passphrase, and none was given")
+        try:
+            loaded = pem.load_pem_private_key(self._read(key_id, "private"), passphrase)
+        except ValueError as error:
+            if passphrase:
+                raise AuthenticationError("the passphrase does not open the lab key") from error
+            loaded = None
+        if isinstance(loaded, Ed25519PrivateKey) and (key := PrivateKey(loaded)).public.id == key_id:
+            return key
+        raise IntegrityError(f"{self._file(key_id, 'private')} is damaged or holds another key")
+
+
+def public_pem(key: PublicKey) -> bytes:
+    return key.ed25519.public_bytes(pem.Encoding.PEM, pem.PublicFormat.SubjectPublicKeyInfo)

@@ -1,0 +1,95 @@
+"""Rows in and out, one at a time. Nothing here checks what it returns."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import asdict, dataclass
+from typing import Any
+
+from sqlalchemy import Connection, Row, Select, bindparam, exists, func, insert, select, update
+
+from sstlims.ledger.entries import Entry, Link, entry_index, subject_index
+from sstlims.ledger.keys import Sealed
+from sstlims.ledger.verification import StoredEntry
+from sstlims.store.tables import CONTENTS, entries, links, subjects
+
+_HEAD = select(entries).order_by(entries.c.seq.desc()).limit(1)
+_LATEST = _HEAD.where(entries.c.subject == bindparam("subject"))
+_ENTRY = select(entries).where(entries.c.seq == bindparam("seq"))
+_SUBJECT = select(subjects).where(subjects.c.id == bindparam("id"))
+_CONTENT = {kind: select(table).where(table.c.hash == bindparam("hash")) for kind, table in CONTENTS.items()}
+
+
+def sealed_of(row: Row[Any]) -> Sealed:
+    return Sealed(row.body, row.hash, row.key_id, row.signature)
+
+
+@dataclass(frozen=True)
+class Rows:
+    connection: Connection
+
+    def head(self) -> Row[Any] | None:
+        return self.connection.execute(_HEAD).first()
+
+    def entry(self, seq: int) -> Row[Any] | None:
+        return self.connection.execute(_ENTRY, {"seq": seq}).first()
+
+    def latest(self, subject: str) -> Row[Any] | None:
+        return self.connection.execute(_LATEST, {"subject": subject}).first()
+
+    def subject(self, subject: str) -> Mapping[Any, Any] | None:
+        return self.connection.execute(_SUBJECT, {"id": subject}).mappings().first()
+
+    def count_subjects(self, kind: str) -> int:
+        return self.connection.scalar(select(func.count()).where(subjects.c.kind == kind)) or 0
+
+    def last_subject(self, low: str, high: str) -> str | None:
+        query = select(func.max(entries.c.subject)).where(entries.c.subject.between(low, high))
+        last: str | None = self.connection.scalar(query)
+        return last
+
+    def sealed(self, kind: Link, hash_: str) -> Sealed | None:
+        row = self.connection.execute(_CONTENT[kind], {"hash": hash_}).first()
+        return None if row is None else sealed_of(row)
+
+    def blob(self, kind: Link, hash_: str) -> bytes | None:
+        row = self.connection.execute(_CONTENT[kind], {"hash": hash_}).first()
+        return None if row is None else row.body
+
+    def add_sealed(self, kind: Link, sealed: Sealed) -> None:
+        self.connection.execute(insert(CONTENTS[kind]), asdict(sealed))
+
+    def add_blob(self, kind: Link, hash_: str, data: bytes) -> None:
+        self.connection.execute(insert(CONTENTS[kind]), {"hash": hash_, "body": data})
+
+    def append(self, entry: Entry, sealed: Sealed) -> None:
+        self.connection.execute(insert(entries), entry_index(entry) | asdict(sealed))
+        if entry.links:
+            self.connection.execute(insert(links), [{"seq": entry.seq, "target": link} for link in entry.links])
+        moved = update(subjects).where(subjects.c.id == entry.subject)
+        self.connection.execute(insert(subjects) if entry.prior is None else moved, subject_index(entry))
+
+    def stream(self, query: Select[Any]) -> Iterator[Row[Any]]:
+        with self.connection.execute(query, execution_options={"yield_per": 500}) as result:
+            yield from result
+
+    def every_entry(self) -> Iterator[StoredEntry]:
+        """Entries in order, each with its links. Links to no entry are left to `strays`."""
+        known = links.join(entries, entries.c.seq == links.c.seq)
+        pending = self.stream(select(links).select_from(known).order_by(links.c.seq))
+        link = next(pending, None)
+        for row in self.stream(select(entries).order_by(entries.c.seq)):
+            targets = []
+            while link is not None and link.seq == row.seq:
+                targets.append(link.target)
+                link = next(pending, None)
+            yield StoredEntry(sealed_of(row), row._asdict(), frozenset(targets))
+
+    def every_subject(self) -> Iterator[Mapping[str, Any]]:
+        return (row._asdict() for row in self.stream(select(subjects)))
+
+    def strays(self) -> Iterator[tuple[str, str]]:
+        """(table, key) of each row that no entry accounts for."""
+        for row in self.stream(select(links).where(~exists().where(entries.c.seq == links.c.seq))):
+            yield links.name, f"{row.seq} {row.target}"
+        for kind, table in CONTENTS.items():
+            named = exists().where(links.c.target == kind.to("") + table.c.hash)
+            yield from ((table.name, str(row.hash)) for row in self.stream(select(table.c.hash).where(~named)))

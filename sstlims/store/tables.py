@@ -1,0 +1,78 @@
+"""The schema. Each stored value is signed bytes, or an index that verification derives from them and compares.
+
+A table that holds neither is named transient_*. The migrations build the database; a test keeps the two in step.
+"""
+
+from sqlalchemy import BigInteger, Column, Index, Integer, LargeBinary, MetaData, Table, Text
+
+from sstlims.ledger.entries import STATE_COLUMNS, Link
+
+REVISION = "0001"
+
+# Compared byte by byte on both databases, whatever the server's locale.
+NAME = Text().with_variant(Text(collation="C"), "postgresql")
+SEQUENCE = BigInteger().with_variant(Integer(), "sqlite")
+
+metadata = MetaData()
+
+entries = Table(
+    "entries",
+    metadata,
+    Column("seq", SEQUENCE, primary_key=True, autoincrement=False),
+    Column("time", NAME, nullable=False),
+    Column("user", NAME),
+    Column("role", NAME),
+    Column("action", NAME, nullable=False),
+    Column("subject", NAME, nullable=False),
+    Column("words", NAME, nullable=False),
+    Column("hash", NAME, nullable=False),
+    Column("key_id", NAME, nullable=False),
+    Column("signature", NAME, nullable=False),
+    Column("body", LargeBinary, nullable=False),
+    *(Index(f"entries_by_{name}", name, "seq") for name in ("time", "user", "action", "subject")),
+)
+
+links = Table(
+    "links",
+    metadata,
+    Column("seq", SEQUENCE, primary_key=True, autoincrement=False),
+    Column("target", NAME, primary_key=True),
+    Index("links_by_target", "target", "seq"),
+)
+
+# One row for each subject, which follows its latest entry.
+subjects = Table(
+    "subjects",
+    metadata,
+    Column("id", NAME, primary_key=True),
+    Column("seq", SEQUENCE, nullable=False),
+    Column("words", NAME, nullable=False),
+    *(Column(name, NAME) for name in STATE_COLUMNS),
+    Index("subjects_by_kind", "kind", "id"),
+    *(
+        Index(f"subjects_by_{name}", "kind", name, "id")
+        for name in ("status", "verdict", "parent", "method", "instrument", "column", "batch")
+    ),
+)
+
+
+def _by_hash(name: str, *sealing: str) -> Table:
+    return Table(
+        name,
+        metadata,
+        Column("hash", NAME, primary_key=True),
+        *(Column(column, NAME, nullable=False) for column in sealing),
+        Column("body", LargeBinary, nullable=False),
+    )
+
+
+CONTENTS = {
+    Link.RECORD: _by_hash("records", "key_id", "signature"),
+    Link.SIGNATURE: _by_hash("signatures", "key_id", "signature"),
+    Link.FILE: _by_hash("files"),
+    Link.CREDENTIAL: _by_hash("credentials"),
+}
+
+
+def record_tables() -> list[Table]:
+    return [table for table in metadata.sorted_tables if not table.name.startswith("transient_")]

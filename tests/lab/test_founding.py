@@ -1,0 +1,19 @@
+import pytest
+
+from sstlims.errors import InputError
+from sstlims.lab.accounts import NewAccount
+from sstlims.lab.founding import create_lab
+from sstlims.lab.verify import verify
+from tests.lab.bench import PASSWORD
+
+
+def test_a_refused_lab_leaves_nothing_and_a_made_one_is_never_overwritten(database, tmp_path):
+    home = tmp_path / "lab"
+    with pytest.raises(InputError, match="password"):
+        create_lab(home, "Lab", NewAccount("admin", "Ada", "short"))
+    assert not home.exists()
+    create_lab(home, "Lab", NewAccount("admin", "Ada", PASSWORD))
+    with pytest.raises(InputError, match="never overwritten"):
+        create_lab(home, "Lab", NewAccount("admin", "Ada", PASSWORD))
+    findings = verify(home)
+    assert (findings.problems, findings.entries) == ([], 2)
