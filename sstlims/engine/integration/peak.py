@@ -11,7 +11,7 @@ class IntegratedPeak:
 
     `profile` is the peak's own signal above its baseline, turned upright for a negative peak, so `height` and `area`
     are positive. `code` has a letter for each end: B baseline, V valley drop, T tangent skim, E exponential skim, in
-    lower case if placed by hand. `flags` are warnings in plain words.
+    lower case if placed by hand. `saturated` marks a flat top. `flags` are warnings in plain words.
     """
 
     retention_time: float
@@ -22,6 +22,7 @@ class IntegratedPeak:
     profile: Array
     baseline: Array
     negative: bool = False
+    saturated: bool = False
     flags: tuple[str, ...] = ()
 
     @property
