@@ -10,7 +10,6 @@ from functools import cache
 
 import numpy as np
 import pytest
-from tests.readers.vendors.samples import SAMPLES as VENDOR_SAMPLES
 
 from sstlims.engine.fields import PEAK_FIELDS
 from sstlims.engine.trace import Channel, ImportedPeak, Trace
@@ -22,6 +21,7 @@ from tests.readers.files import TRACE, read, source, workbook, zipped
 from tests.readers.tabular.test_peak_tables import CHROMELEON, EMPOWER
 from tests.readers.tabular.test_workbooks import ROWS
 from tests.readers.test_sequence import GERMAN
+from tests.readers.vendors.samples import SAMPLES as VENDOR_SAMPLES
 
 SAMPLES = {
     **VENDOR_SAMPLES,
