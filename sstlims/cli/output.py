@@ -8,6 +8,7 @@ import re
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
+from itertools import count
 
 from rich.console import Console
 from rich.text import Text
@@ -54,9 +55,17 @@ def print_json(document: object) -> None:
 
 @contextmanager
 def progress(description: str, total: int | None = None) -> Iterator[Callable[[], None]]:
-    """Gives a function to call after each of `total` steps. The bar shows only on a terminal, and is then erased."""
+    """Gives a function to call after each of `total` steps."""
+    steps = count(1)
+    with progress_so_far(description, total) as show:
+        yield lambda: show(next(steps), total)
+
+
+@contextmanager
+def progress_so_far(description: str, total: int | None = None) -> Iterator[Callable[[int, int | None], None]]:
+    """Gives a function to call with the steps done and their total. The bar shows only on a terminal, and is erased."""
     if not sys.stderr.isatty():
-        yield lambda: None
+        yield lambda _done, _total: None
         return
 
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
@@ -64,4 +73,4 @@ def progress(description: str, total: int | None = None) -> Iterator[Callable[[]
     columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
     with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
         task = bar.add_task(visible(description), total=total)
-        yield lambda: bar.advance(task)
+        yield lambda done, steps: bar.update(task, completed=done, total=steps)

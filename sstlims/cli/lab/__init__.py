@@ -1,0 +1,1 @@
+"""The commands that work in a lab. Like all commands, they import the layers below inside their functions."""

@@ -1,0 +1,58 @@
+"""Secrets come from a prompt, or one to a line from standard input. They are never arguments."""
+
+import getpass
+import os
+import sys
+from pathlib import Path
+
+from sstlims.cli.output import visible
+from sstlims.errors import InputError
+
+PASSPHRASE_VARIABLE = "SSTLIMS_KEY_PASSPHRASE_FILE"
+_LONGEST_LINE = 4096
+
+
+def at_terminal() -> bool:
+    return sys.stdin is not None and sys.stdin.isatty()
+
+
+def tell(text: str = "") -> None:
+    """Words that lead up to a prompt. They go to standard error, so that standard output stays the result."""
+    print(visible(text), file=sys.stderr)
+
+
+def secret(what: str) -> str:
+    """`what` is in lower case, such as "password for ana"."""
+    if at_terminal():
+        try:
+            return getpass.getpass(visible(f"{what[0].upper()}{what[1:]}: "))
+        except EOFError:
+            raise InputError(f"the {what} was not given") from None
+    return _decoded(sys.stdin.buffer.readline(_LONGEST_LINE) if sys.stdin else b"", what, "standard input")
+
+
+def new_secret(what: str) -> str:
+    """At a terminal it is typed twice."""
+    typed = secret(what)
+    if at_terminal() and secret(f"{what}, again") != typed:
+        raise InputError(f"the {what} was typed differently the second time")
+    return typed
+
+
+def key_passphrase() -> str:
+    """The first line of the file that the environment names, for work with nobody present; else a secret as usual."""
+    if name := os.environ.get(PASSPHRASE_VARIABLE):
+        with Path(name).open("rb") as file:
+            return _decoded(file.readline(_LONGEST_LINE), "passphrase of the lab key", name)
+    return secret("passphrase of the lab key")
+
+
+def _decoded(line: bytes, what: str, source: str) -> str:
+    """Read as UTF-8 whatever the locale, so that a secret is the same in every terminal and browser."""
+    try:
+        text = line.decode("utf-8-sig").removesuffix("\n").removesuffix("\r")
+    except UnicodeDecodeError:
+        raise InputError(f"the {what} is not in UTF-8", source=source) from None
+    if not text:
+        raise InputError(f"a line with the {what} was expected", source=source)
+    return text

@@ -1,0 +1,141 @@
+"""One command's visit to a lab: `--home` and `--user`, opening the lab, and logging in.
+
+    @with_session
+    def retire(name: str, reason: ReasonOption, *, session: Session) -> None:
+        with session.write() as tx:
+            some_use_case(tx, session.actor, name, reason)
+
+Secrets are asked for in one order: the lab key's passphrase if it has one, the password, the one-time code if the
+account uses them, and then whatever the command itself needs. None is asked for while the write lock is held.
+"""
+
+import functools
+import inspect
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from sstlims.cli.lab import prompts
+from sstlims.errors import InputError, PasswordChangeRequiredError
+
+if TYPE_CHECKING:
+    from sstlims.lab.access import Credentials
+    from sstlims.lab.identity import Actor
+    from sstlims.lab.lab import Lab
+    from sstlims.lab.signatures import Signing
+    from sstlims.lab.transaction import Transaction
+    from sstlims.lab.view import View
+
+HERE = Path()
+HomeOption = Annotated[
+    Path, typer.Option("--home", envvar="SSTLIMS_HOME", metavar="DIR", show_default=False, help="The lab's folder.")
+]
+UserOption = Annotated[
+    str | None, typer.Option("--user", envvar="SSTLIMS_USER", metavar="NAME", help="Your user name.")
+]
+
+
+def open_lab(home: Path) -> "Lab":
+    """The lab, ready to record: a protected key is opened now. The caller closes it."""
+    from sstlims.lab.lab import Lab
+
+    lab = Lab.open(home, passphrase=prompts.key_passphrase)
+    try:
+        with lab.read() as view:
+            key = view.site.key.id
+        lab.keys.private(key)
+    except BaseException:
+        lab.close()
+        raise
+    return lab
+
+
+class Session:
+    """Nothing is opened or asked for until it is needed, so a command can first refuse its own bad input."""
+
+    def __init__(self, home: Path, user: str | None, closing: ExitStack) -> None:
+        self.home = home
+        self._user = user
+        self._closing = closing
+
+    @functools.cached_property
+    def lab(self) -> "Lab":
+        return self._closing.enter_context(open_lab(self.home))
+
+    @functools.cached_property
+    def user(self) -> str:
+        if not (self._user and self._user.strip()):
+            raise InputError("say who you are with --user NAME, or set SSTLIMS_USER")
+        return self._user.strip().lower()
+
+    def credentials(self) -> "Credentials":
+        """Ask for the password, and for a one-time code if the account uses them."""
+        from sstlims.lab.access import Credentials
+        from sstlims.lab.identity import Account
+        from sstlims.ledger.entries import account_subject
+
+        with self.lab.read() as view:
+            owner = view.find(Account, account_subject(self.user))
+        password = prompts.secret(f"password for {self.user}")
+        return Credentials(self.user, password, prompts.secret("one-time code") if owner and owner.totp else "")
+
+    @functools.cached_property
+    def actor(self) -> "Actor":
+        """Logs in, once."""
+        from sstlims.lab.access import log_in
+        from sstlims.lab.identity import current
+
+        actor = log_in(self.lab, self.credentials())
+        with self.lab.read() as view:
+            current(view, actor)
+        return actor
+
+    @contextmanager
+    def read(self) -> Iterator["View"]:
+        """Reading needs a login too."""
+        _ = self.actor
+        with self.lab.read() as view:
+            yield view
+
+    @contextmanager
+    def write(self) -> Iterator["Transaction"]:
+        _ = self.actor
+        with self.lab.write() as tx:
+            yield tx
+
+    @contextmanager
+    def signing(self, subject: str, *statement: str) -> Iterator["Signing"]:
+        """Show the lines of `statement`, which say what is signed and what that means, then ask for the credentials."""
+        from sstlims.lab.signatures import signing
+
+        _ = self.lab, self.user
+        if prompts.at_terminal():
+            for line in (*statement, "Your password is your electronic signature. Press Ctrl+C to leave it unsigned."):
+                prompts.tell(line)
+        with signing(self.lab, self.credentials(), subject) as act:
+            yield act
+
+
+def with_session(command: Callable[..., None]) -> Callable[..., None]:
+    """Give a command `--home` and `--user` in place of its keyword-only parameter `session: Session`."""
+
+    @functools.wraps(command)
+    def visiting(*, home: Path, user: str | None, **arguments: Any) -> None:
+        with ExitStack() as closing:
+            try:
+                command(**arguments, session=Session(home, user, closing))
+            except PasswordChangeRequiredError as error:
+                raise PasswordChangeRequiredError(f"{error}, with sstlims user password") from error
+
+    keyword = inspect.Parameter.KEYWORD_ONLY
+    parameters = [
+        *(parameter for name, parameter in inspect.signature(command).parameters.items() if name != "session"),
+        inspect.Parameter("home", keyword, default=HERE, annotation=HomeOption),
+        inspect.Parameter("user", keyword, default=None, annotation=UserOption),
+    ]
+    visiting.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+    visiting.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
+    return visiting
