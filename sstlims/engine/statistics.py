@@ -2,10 +2,13 @@
 
 import math
 from collections.abc import Sequence
+from decimal import Context
 
 from sstlims.engine.results import Statistics
 from sstlims.engine.rounding import shortest_decimal
 
+# Sums of squares of 17-digit values keep every digit that matters at this precision.
+WIDE = Context(prec=60)
 # The 0.95 quantile of Student's t with n − 1 degrees of freedom, for the n that the pharmacopoeias tabulate.
 _STUDENT_T = {3: 2.919986, 4: 2.353363, 5: 2.131847, 6: 2.015048}
 PERMITTED_RSD_INJECTIONS = range(min(_STUDENT_T), max(_STUDENT_T) + 1)

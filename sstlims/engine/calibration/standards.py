@@ -4,11 +4,11 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 
-from sstlims.engine.calibration.line import Line, fit_line
 from sstlims.engine.figures.sheet import Row, Sheet, Value, finite, quotient
 from sstlims.engine.injection import Preparation
 from sstlims.engine.method import Component, Method
 from sstlims.engine.pooling import obstacle_to_pooling
+from sstlims.engine.regression import Line, fit_line
 from sstlims.engine.results import Calibration, CalibrationPoint
 
 _POWERS = {"none": 0, "1/x": 1, "1/x2": 2}

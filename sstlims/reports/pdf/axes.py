@@ -1,7 +1,7 @@
 """Plot axes: a rectangle on the sheet, the ranges that it shows, and lines drawn in data units."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 
@@ -66,9 +66,16 @@ class Axes:
             (self.bottom + up.clip(-50, 50) * self.height).tolist(),
         )
 
-    def draw_scales(self, x_label: str, y_label: str) -> None:
+    def draw_scales(self, x_label: str, y_label: str, categories: Sequence[str] = ()) -> None:
+        """`categories` name the values 1, 2, 3… of x, as many of them as there is room for."""
         sheet, left, bottom = self.sheet, self.left, self.bottom
-        for value, label in ticks(self.x_range, max(int(self.width / 38), 3)):
+        most = max(int(self.width / 38), 3)
+        step = math.ceil(len(categories) / most)
+        named = [
+            (float(index + 1), shorten(categories[index], style.SMALL, self.width * step / len(categories) - 3))
+            for index in range(0, len(categories), step or 1)
+        ]
+        for value, label in named or ticks(self.x_range, most):
             sheet.rule(self.x(value), bottom, self.x(value), bottom - 2.5, style.MUTED)
             sheet.write(self.x(value), bottom - 9.5, label, style.SMALL, style.MUTED, "centre")
         for value, label in ticks(self.y_range, max(int(self.height / 18), 4)):

@@ -1,0 +1,120 @@
+"""A plot of y against x across the page, with a legend. Each series differs in shape as well as in colour."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Literal
+
+from reportlab.lib.colors import Color
+
+from sstlims.reports.pdf import style
+from sstlims.reports.pdf.axes import BOTTOM_MARGIN, LEFT_MARGIN, Axes, padded
+from sstlims.reports.pdf.blocks import Block
+from sstlims.reports.pdf.style import WIDTH
+from sstlims.reports.pdf.text import Sheet, shorten, width_of
+
+Shape = Literal["dots", "rings", "squares", "line", "dashed"]
+_KEY = 14.0
+_ROW = 10.0
+
+
+@dataclass(frozen=True)
+class Series:
+    """One with no label is left out of the legend."""
+
+    x: Sequence[float]
+    y: Sequence[float]
+    shape: Shape = "dots"
+    ink: Color = style.INK
+    label: str = ""
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A line across the plot at a value of y, or up it at a value of x, with its label beside it."""
+
+    value: float
+    label: str = ""
+    ink: Color = style.MUTED
+    dashed: bool = True
+    axis: Literal["x", "y"] = "y"
+
+
+class XYPlot(Block):
+    """The scales take in every point and rule. With `categories`, x counts them from 1 and shows their names."""
+
+    def __init__(
+        self,
+        title: str,
+        labels: tuple[str, str],
+        series: Sequence[Series],
+        rules: Sequence[Rule] = (),
+        *,
+        categories: Sequence[str] = (),
+        height: float = 170,
+    ) -> None:
+        self.title, self.labels, self.series, self.rules, self.categories = title, labels, series, rules, categories
+        self.legend = _legend(series)
+        self.legend_height = _ROW * (1 + self.legend[-1][1]) if self.legend else 0
+        super().__init__(height + self.legend_height, before=7, after=4)
+
+    def paint(self, sheet: Sheet) -> None:
+        sheet.write_lines(0, self.height, [shorten(self.title, style.CAPTION, WIDTH)], style.CAPTION)
+        bottom = BOTTOM_MARGIN + self.legend_height + 2
+        size = WIDTH - LEFT_MARGIN - 8, self.height - bottom - style.CAPTION.leading - 4
+        x_range = (0.5, len(self.categories) + 0.5) if self.categories else self._range("x")
+        axes = Axes(sheet, LEFT_MARGIN, bottom, *size, x_range, self._range("y"))
+        with axes.clipped():
+            for rule in self.rules:
+                _draw_rule(axes, rule)
+            for series in self.series:
+                _draw(axes, series.x, series.y, series)
+        axes.draw_scales(*self.labels, self.categories)
+        for left, row, series in self.legend:
+            y = self.legend_height - _ROW * (row + 1)
+            key = Axes(sheet, left, y, _KEY, 5, (0, 1), (0, 1))
+            _draw(key, *(((0, 1), (0.5, 0.5)) if series.shape in ("line", "dashed") else ((0.5,), (0.5,))), series)
+            sheet.write(left + _KEY + 3, y, shorten(series.label, style.SMALL, WIDTH / 2), style.SMALL, style.MUTED)
+
+    def _range(self, axis: Literal["x", "y"]) -> tuple[float, float]:
+        values = [value for series in self.series for value in getattr(series, axis)]
+        values += [rule.value for rule in self.rules if rule.axis == axis]
+        margin = 0.04 if axis == "x" else 0.1
+        return padded(min(values, default=0), max(values, default=0), margin, margin)
+
+
+def _legend(every: Sequence[Series]) -> list[tuple[float, int, Series]]:
+    """Each labelled series with its left edge and its row."""
+    placed, left, row = [], LEFT_MARGIN, 0
+    for series in (series for series in every if series.label):
+        width = _KEY + 14 + min(width_of(series.label, style.SMALL), WIDTH / 2)
+        if left + width > WIDTH:
+            left, row = LEFT_MARGIN, row + 1
+        placed.append((left, row, series))
+        left += width
+    return placed
+
+
+def _draw(axes: Axes, x: Sequence[float], y: Sequence[float], series: Series) -> None:
+    if series.shape in ("line", "dashed"):
+        axes.line(x, y, series.ink, 0.8, dashed=series.shape == "dashed")
+    elif series.shape == "dots":
+        axes.dots(x, y, series.ink)
+    else:
+        axes.sheet.setStrokeColor(series.ink)
+        axes.sheet.setLineWidth(0.7)
+        for across, up in zip(*axes.place(x, y), strict=True):
+            if series.shape == "rings":
+                axes.sheet.circle(across, up, 2.4)
+            else:
+                axes.sheet.fill_box(across - 2.2, up - 2.2, 4.4, 4.4, series.ink)
+
+
+def _draw_rule(axes: Axes, rule: Rule) -> None:
+    at = (rule.value, rule.value)
+    label = shorten(rule.label, style.SMALL, axes.width / 3)
+    if rule.axis == "y":
+        axes.line(axes.x_range, at, rule.ink, dashed=rule.dashed)
+        axes.sheet.write(axes.left + axes.width - 3, axes.y(rule.value) + 2, label, style.SMALL, rule.ink, "right")
+    else:
+        axes.line(at, axes.y_range, rule.ink, dashed=rule.dashed)
+        axes.sheet.write(axes.x(rule.value) + 2, axes.bottom + axes.height - 8, label, style.SMALL, rule.ink)
