@@ -42,7 +42,7 @@ class Rows:
         return self.connection.scalar(select(func.count()).where(subjects.c.kind == kind)) or 0
 
     def last_subject(self, low: str, high: str) -> str | None:
-        query = select(func.max(entries.c.subject)).where(entries.c.subject.between(low, high))
+        query = select(func.max(entries.c.subject)).where(entries.c.subject >= low, entries.c.subject <= high)
         last: str | None = self.connection.scalar(query)
         return last
 

@@ -63,7 +63,7 @@ def _subject_conditions(kind: str, wanted: SubjectFilter) -> list[ColumnElement[
         value = _storable(value)
         every_version = name == "method" and "-v" not in value
         column = subjects.c[name]
-        found.append(column.between(f"{value}-v", f"{value}-w") if every_version else column == value)
+        found.append((column > f"{value}-v") & (column < f"{value}-w") if every_version else column == value)
     return found
 
 
