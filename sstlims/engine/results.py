@@ -48,7 +48,8 @@ class Peak(Stored):
     """One peak. As JSON it is flat: each entry of `figures` is a key of its own.
 
     A figure that cannot be measured is None and `missing` gives the reason. `origins` lists the figures that were not
-    measured here. `baseline` is a line of (time, signal) from the peak's start to its end.
+    measured here. `baseline` is a line of (time, signal) from the peak's start to its end. `fault` says why none
+    of its figures may pass a limit, and `doubts` why single ones may not.
     """
 
     component: str | None = None
@@ -57,6 +58,8 @@ class Peak(Stored):
     missing: dict[str, str] = Field(default_factory=dict)
     origins: dict[str, Origin] = Field(default_factory=dict)
     flags: tuple[str, ...] = ()
+    fault: str | None = None
+    doubts: dict[str, str] = Field(default_factory=dict)
     manual: bool = False
     baseline: tuple[Point, ...] = ()
     noise_window: NoiseWindow | None = None

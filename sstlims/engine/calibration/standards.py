@@ -79,7 +79,8 @@ def build_curve(component: Component, standards: Sequence[Sheet], method: Method
         )
         for sheet, a, b in zip(standards, x, y, strict=True)
     )
-    result = result.model_copy(update={**line._asdict(), "points": points})
+    fitted = {"slope": line.slope, "intercept": line.intercept, "r_squared": line.r_squared, "points": points}
+    result = result.model_copy(update=fitted)
     return Curve(component, standards, line, result, (min(x), max(x)) if several_levels else None)
 
 

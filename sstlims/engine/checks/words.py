@@ -14,13 +14,13 @@ def limit_info(case: Case) -> LimitInfo:
     return LimitInfo(
         component=limit.component or (f"{limit.peaks.capitalize()} peaks" if limit.peaks else "Whole injection"),
         figure=case.figure,
-        requirement=_requirement(errors or limit.errors, limit, unit) + _qualifiers(limit),
+        requirement=requirement_words(errors or limit.errors, limit, unit) + _qualifiers(limit),
         warning=_warning(limit, unit),
         applies_to="the calibration" if case.field.scope == "calibration" else _applies_to(limit),
     )
 
 
-def _requirement(errors: Bounds, limit: Limit, unit: str) -> str:
+def requirement_words(errors: Bounds, limit: Limit, unit: str) -> str:
     low, high = errors
     if low is not None and high is not None:
         return f"above {low:f} and below {high:f}{unit}" if limit.exclusive else f"{low:f} to {high:f}{unit}"

@@ -4,7 +4,7 @@ from sstlims.engine.figures.sheet import Row, Value, quotient
 from sstlims.engine.method import Method
 
 # N = constant × (tR / width)²
-_PLATES = (
+PLATES = (
     ("plates_half_height", 5.54, "width_50"),
     ("plates_jp14", 5.55, "width_50"),
     ("plates_tangent", 16.0, "width_tangent"),
@@ -18,7 +18,7 @@ _PLATES = (
 def add_efficiency(row: Row, method: Method) -> None:
     values = row.values
     apex: Value = row.retention_time if row.retention_time > 0 else "the peak does not come after the injection"
-    for name, constant, width in _PLATES:
+    for name, constant, width in PLATES:
         values[name] = _squared(quotient(apex, values[width]), constant)
     asymmetry = values["asymmetry_10"]
     values["plates_foley_dorsey"] = quotient(

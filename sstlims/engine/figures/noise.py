@@ -38,20 +38,28 @@ def scatter(trace: Trace, start: float, end: float) -> Scatter | str:
     return Scatter(math.sqrt(residuals @ residuals / (len(time) - 2)), spread, slope)
 
 
-def add_noise_and_drift(sheet: Sheet, noise: Noise) -> None:
-    trace = sheet.injection.channel.trace
+def noise_and_drift(trace: Trace | None, noise: Noise) -> dict[str, Value]:
+    """The figures of each range that the settings state."""
+    values: dict[str, Value] = {}
     if noise.start is not None and noise.end is not None:
-        sheet.values |= _detector_figures(_covering(trace, noise.start, noise.end), noise.start, noise.end, noise)
-        _warn_of_peaks(sheet, noise.start, noise.end)
+        values |= _detector_figures(_covering(trace, noise.start, noise.end), noise.start, noise.end, noise)
     if noise.baseline_start is not None and noise.baseline_end is not None:
         start, end = noise.baseline_start, noise.baseline_end
         covering = _covering(trace, start, end)
         if isinstance(covering, str):
-            sheet.values |= {"baseline_noise": covering, "baseline_drift": covering}
+            values |= {"baseline_noise": covering, "baseline_drift": covering}
         else:
             levels = np.interp((start, end), covering.time, covering.signal)
-            sheet.values["baseline_noise"] = _baseline_noise(covering, start, end, noise.baseline_percent)
-            sheet.values["baseline_drift"] = float(levels[1] - levels[0])
+            values["baseline_noise"] = _baseline_noise(covering, start, end, noise.baseline_percent)
+            values["baseline_drift"] = float(levels[1] - levels[0])
+    return values
+
+
+def add_noise_and_drift(sheet: Sheet, noise: Noise) -> None:
+    trace = sheet.injection.channel.trace
+    sheet.values |= noise_and_drift(trace, noise)
+    if noise.start is not None and noise.end is not None:
+        _warn_of_peaks(sheet, noise.start, noise.end)
     if trace is not None and sheet.values and np.ptp(trace.signal) == 0:
         sheet.doubts |= dict.fromkeys(sheet.values, "the signal is constant, as when the detector is off")
 

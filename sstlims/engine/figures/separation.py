@@ -10,12 +10,12 @@ NO_PRECEDING_PEAK = "it is the first peak, so none precedes it"
 OWN_REFERENCE = "it is the reference peak itself"
 
 # Rs = constant × ΔtR / Σ width
-_RESOLUTIONS = {
+RESOLUTIONS = {
     "resolution_half_height": (1.18, "width_50"),
     "resolution_tangent": (2.0, "width_tangent_resolution"),
     "resolution_half_height_1_7": (2 / 1.7, "width_50"),
 }
-_AGAINST_PRECEDING = (*_RESOLUTIONS, "resolution", "selectivity")
+_AGAINST_PRECEDING = (*RESOLUTIONS, "resolution", "selectivity")
 _AGAINST_REFERENCE = ("relative_resolution", "relative_retention", "relative_retention_time")
 
 
@@ -44,7 +44,7 @@ def _against_preceding(row: Row, preceding: Row | None) -> None:
     if preceding is None:
         values.update(dict.fromkeys(_AGAINST_PRECEDING, NO_PRECEDING_PEAK))
         return
-    for name in _RESOLUTIONS:
+    for name in RESOLUTIONS:
         values[name] = _resolution(row, preceding, name)
     values["selectivity"] = quotient(values["retention_factor"], _of_other(preceding, "retention_factor"))
     if preceding.fault:
@@ -68,7 +68,7 @@ def _against_reference(row: Row, sheet: Sheet, name: str | None, method: Method)
 
 
 def _resolution(row: Row, other: Row, formula: str) -> Value:
-    constant, width = _RESOLUTIONS[formula]
+    constant, width = RESOLUTIONS[formula]
     own, others = row.values[width], _of_other(other, width)
     if isinstance(own, str):
         return own

@@ -59,6 +59,8 @@ class Row:
             missing=missing,
             origins=origins,
             flags=tuple(self.flags),
+            fault=self.fault,
+            doubts=dict(self.doubts),
             manual=self.integrated is not None and self.integrated.manual,
             baseline=_baseline(self.integrated) if self.integrated else (),
             noise_window=self.noise_window,
