@@ -9,6 +9,7 @@ from sstlims.engine.values import Stored
 
 Verdict = Literal["pass", "fail", "not_evaluable"]
 Status = Literal["pass", "warning", "fail", "not_evaluable"]
+WORST_FIRST: tuple[Status, ...] = ("fail", "not_evaluable", "warning", "pass")
 Origin = Literal["measured", "derived", "imported"]
 Point = tuple[float, float]
 

@@ -17,6 +17,16 @@ def counted(count: int, noun: str) -> str:
     return f"{count} {noun}{'' if count == 1 else 's'}"
 
 
+def within_a_sentence(label: str) -> str:
+    """Gives "Tailing factor" as "tailing factor"; "%RSD" and "SD" stay as they are."""
+    return label[0].lower() + label[1:] if label[1:2].islower() else label
+
+
+def comparable_unit(unit: str) -> str:
+    """µV is the same unit whichever of three ways it is spelled."""
+    return unit.strip().replace("μ", "u").replace("µ", "u")
+
+
 def unknown_name(kind: str, name: str, valid: Iterable[str]) -> str:
     """The refusal of a name, with the nearest valid one."""
     by_folded = {option.casefold(): option for option in valid}

@@ -5,11 +5,10 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from sstlims.engine.injection import ManualEdit
-from sstlims.engine.results import Check, Evaluation, LimitInfo, Status
+from sstlims.engine.results import WORST_FIRST, Check, Evaluation, LimitInfo, Status
 from sstlims.engine.wording import counted
 
 STATUS_WORDS = {"pass": "PASS", "warning": "WARNING", "fail": "FAIL", "not_evaluable": "NOT EVALUABLE"}
-WORST_FIRST: tuple[Status, ...] = ("fail", "not_evaluable", "warning", "pass")
 VERDICT_SENTENCES = {
     "pass": "The system meets every suitability limit.",
     "fail": "The system does not meet its suitability limits.",

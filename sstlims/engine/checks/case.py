@@ -11,7 +11,7 @@ from sstlims.engine.figures.sheet import Row, Sheet, Value, finite
 from sstlims.engine.method import Limit, Method
 from sstlims.engine.method.limit import Bounds
 from sstlims.engine.results import Check, Status
-from sstlims.engine.wording import counted, listed
+from sstlims.engine.wording import counted, listed, within_a_sentence
 
 
 class Finding(NamedTuple):
@@ -40,10 +40,10 @@ class Subject:
 
 def select(sheets: Sequence[Sheet], roles: Sequence[str], label: str | None) -> list[Sheet]:
     """Excluded injections are among them."""
-    return [sheet for sheet in sheets if sheet.role in roles and (label is None or _matches(sheet.label, label))]
+    return [sheet for sheet in sheets if sheet.role in roles and (label is None or label_matches(sheet.label, label))]
 
 
-def _matches(label: str, pattern: str) -> bool:
+def label_matches(label: str, pattern: str) -> bool:
     """Each piece between asterisks is taken where it first fits, so that matching never backtracks."""
     first, *pieces = [re.escape(piece) for piece in pattern.casefold().split("*")]
     rest = "".join(f"(?>.*?{piece})" for piece in pieces[:-1]) + "".join(f".*{piece}" for piece in pieces[-1:])
@@ -79,7 +79,7 @@ class Case:
         """Such as "%RSD of area"."""
         if self.limit.statistic is None:
             return self.field.label
-        return f"{STATISTICS[self.limit.statistic].label} of {_within_a_sentence(self.field.label)}"
+        return f"{STATISTICS[self.limit.statistic].label} of {within_a_sentence(self.field.label)}"
 
     def unit(self, sheet: Sheet | None = None) -> str:
         """With the space that goes before it."""
@@ -131,7 +131,7 @@ class Case:
         return None
 
     def _check(self, subject: Subject, status: Status, predicate: str | None, **found: Any) -> Check:
-        opening = f"{subject}: {_within_a_sentence(self.figure)}" if str(subject) else self.figure
+        opening = f"{subject}: {within_a_sentence(self.figure)}" if str(subject) else self.figure
         return Check(
             component=subject.component,
             field=self.field.name,
@@ -144,7 +144,3 @@ class Case:
             injections=tuple(sheet.name for sheet in subject.members),
             **found,
         )
-
-
-def _within_a_sentence(label: str) -> str:
-    return label[0].lower() + label[1:] if label[1:2].islower() else label

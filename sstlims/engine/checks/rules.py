@@ -8,7 +8,7 @@ from sstlims.engine.checks.replicates import by_label
 from sstlims.engine.figures.sheet import Sheet
 from sstlims.engine.method import Method
 from sstlims.engine.results import Check, Status
-from sstlims.engine.wording import listed
+from sstlims.engine.wording import comparable_unit, listed
 
 # One injection of a standard solution may honestly serve in several of these roles.
 _SHARED_ROLES = {"suitability", "sensitivity", "resolution", "standard"}
@@ -56,7 +56,7 @@ def _wrong_detector(sheets: Sequence[Sheet], method: Method) -> Iterator[Finding
         if method.channel and method.channel.casefold() not in channel.name.casefold():
             reason = f'{sheet.name} is from the channel "{channel.name}", but the method asks for "{method.channel}"'
             yield _broken(reason, sheet)
-        if method.signal_unit and sheet.detector[1] != method.signal_unit.replace("μ", "u").replace("µ", "u"):
+        if method.signal_unit and sheet.detector[1] != comparable_unit(method.signal_unit):
             reason = (
                 f"{sheet.name} is in {channel.unit or 'no unit'}, but the method is written for {method.signal_unit}"
             )

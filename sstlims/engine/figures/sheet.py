@@ -12,6 +12,7 @@ from sstlims.engine.injection import Injection, InjectionRole
 from sstlims.engine.integration.peak import IntegratedPeak
 from sstlims.engine.results import Comparison, InjectionResult, NoiseWindow, Origin, Peak, Point
 from sstlims.engine.trace import ImportedPeak
+from sstlims.engine.wording import comparable_unit
 
 Value = float | str
 
@@ -104,7 +105,7 @@ class Sheet:
     def detector(self) -> tuple[str, str]:
         """Responses can be compared only where this is equal."""
         channel = self.injection.channel
-        return " ".join(channel.name.casefold().split()), channel.unit.strip().replace("μ", "u").replace("µ", "u")
+        return " ".join(channel.name.casefold().split()), comparable_unit(channel.unit)
 
     def result(self) -> InjectionResult:
         figures, missing = _split(self.values)
