@@ -24,9 +24,16 @@ def role_named(text: str) -> InjectionRole | None:
     return _BY_WORD.get(squash(text).removesuffix("solution"))
 
 
-def propose_role(name: str) -> InjectionRole:
-    """A role to offer for a file or sample name. With no telling word it is `suitability`, so that limits apply."""
+def propose_role(*names: str | None) -> InjectionRole:
+    """A role to offer, from the first of a file's and a sample's names that has a telling word.
+
+    With none it is `suitability`, so that limits apply.
+    """
+    return next(filter(None, map(_told_by, filter(None, names))), "suitability")
+
+
+def _told_by(name: str) -> InjectionRole | None:
     stem = re.sub(r"\.[A-Za-z]{1,4}$", "", name.rpartition("/")[2])
     words = re.findall(r"[^\W\d_]+", re.sub(r"(?<=[a-z])(?=[A-Z])", " ", stem).casefold())
     found = {_BY_WORD.get("".join(words[start : start + size])) for size in (1, 2) for start in range(len(words))}
-    return next((role for role in _WORDS if role in found), "suitability")
+    return next((role for role in _WORDS if role in found), None)

@@ -2,6 +2,7 @@
 
 import codecs
 import re
+import unicodedata
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -19,7 +20,7 @@ _BLOCK = 1 << 18
 
 
 class Decoded(NamedTuple):
-    """`text` has no byte-order mark, and every line ends in a line feed alone."""
+    """`text` has no byte-order mark, its accents are composed, and every line ends in a line feed alone."""
 
     text: str
     assumptions: tuple[str, ...] = ()
@@ -38,6 +39,8 @@ def decode_text(data: bytes, source: str, encoding: str | None = None) -> Decode
     if "\0" in text:
         line = text.count("\n", 0, text.index("\0")) + 1
         raise InputError("the file is damaged or is not text (zero bytes)", source=source, place=f"line {line}")
+    if not text.isascii():
+        text = unicodedata.normalize("NFC", text)
     if known:
         return Decoded(text)
     word = re.search(r"\w{0,12}[^\x00-\x7f]\w{0,12}", text)

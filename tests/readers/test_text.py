@@ -67,3 +67,7 @@ def test_a_method_is_read_as_notepad_saves_it(encoding, tmp_path):
 def test_a_bad_method_is_refused_by_its_file_name():
     with pytest.raises(InputError, match=r"^m\.toml"):
         read_method(SourceFile("m.toml", b"name = "))
+
+
+def test_accents_saved_as_separate_characters_are_composed():
+    assert decode_text("The\u0301ophylline".encode(), "s").text == "Th\xe9ophylline"

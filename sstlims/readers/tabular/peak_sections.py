@@ -89,7 +89,7 @@ def _is_peak_row(row: Row, section: Section) -> bool:
     damaged = sum(cell[:1].isdigit() or cell.startswith("#") for cell in figures)
     if any(map(is_number, figures)) or damaged > 1:
         return True
-    if any(map(is_unit, figures)) or all(map(has_no_value, row.cells)):
+    if any(map(is_unit, figures)) or all(has_no_value(cell) or cell == "%" for cell in row.cells):
         return False
     return all(map(has_no_value, figures)) and (len(row.filled) > 1 or _is_lone_entry(row, section))
 

@@ -115,7 +115,7 @@ def _under_time(rows: list[Row]) -> list[Row]:
 
 def _no_table(under_time: list[Row], source: str) -> NoTableError:
     if under_time:
-        cause = f"{list(under_time[0].cells[:6])} is not a time and a signal; each cell must hold a number alone"
+        cause = f"{' | '.join(under_time[0].cells[:6])!r} is not a time and a signal; a cell must hold a number alone"
         return NoTableError(cause, source=source, place=under_time[0].place)
     return NoTableError(
         "no rows of time and signal were found, and no peak table with a retention time column; check --delimiter, "

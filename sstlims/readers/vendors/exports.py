@@ -18,7 +18,7 @@ def opening(source: Source) -> str:
 def export_text(source: Source, options: ReadOptions, notes: Notes) -> str:
     text, assumptions = decode_text(source.files[0].data, source.name, options.encoding)
     notes.assumptions += assumptions
-    return text
+    return text.replace("\xa0", " ")
 
 
 def short_text(field: bytes, options: ReadOptions) -> str:

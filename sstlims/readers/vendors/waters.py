@@ -91,6 +91,9 @@ def _split(text: str) -> _Parts:
 def _header(rows: list[list[str]]) -> dict[str, str]:
     """A row of names over a row of values, or a name and its value on each line."""
     pairs = [(row[0], " ".join(row[1:])) for row in rows]
+    names = max(range(len(rows) - 1), key=lambda index: _known(rows[index]), default=0)
+    if len(rows) > 2 and _known(rows[names]) > _known([row[0] for row in rows]):
+        rows = rows[names : names + 2]
     if len(rows) == 2 and (len(rows[0]) > 2 or _known(rows[0]) > _known([row[0] for row in rows])):
         pairs = list(zip(rows[0], rows[1], strict=False))
     elif len(rows) == 2 and len(rows[0]) == 1 and not _known(rows[1]):

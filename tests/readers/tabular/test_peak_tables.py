@@ -203,3 +203,8 @@ def test_real_empower_results(test_data):
     runs = read_file(test_data / "corpus/csv/empower_pq/empower_results.tsv")
     assert [len(run.channel().peaks) for run in runs] == [4] * 7
     assert (runs[0].name, figures(runs[0], "area")[1]) == ("empower_results.tsv/sample_1.csv", 0.774689)
+
+
+def test_a_row_of_units_and_dashes_is_not_an_injection():
+    (run,) = read("Injection,Name,RT,Area,% Area\n-,,-,-,%\n1,Caffeine,2.1,500,100\n")
+    assert [peak.name for peak in run.channel().peaks] == ["Caffeine"]

@@ -59,3 +59,8 @@ def test_a_pressure_channel_is_refused():
 def test_a_quoted_table_that_is_not_empowers_is_left_to_the_generic_reader():
     text = '"Time (min)"\t"Channel"\n' + arw().split("\r", 2)[2]
     assert samples.read(source("inj.tsv", text)).info.format != "Waters Empower ARW"
+
+
+def test_a_title_above_the_header_does_not_become_the_sample_name():
+    run = read('"Exported data"\r\r' + arw(SampleName="Std 1", Channel="W2489 ChA", Vial="4"))
+    assert (run.info.sample_name, run.channel().name) == ("Std 1", "W2489 ChA")
