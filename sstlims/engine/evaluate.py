@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from sstlims.engine.calibration import calibrate
@@ -60,7 +61,7 @@ def evaluate(method: Method, injections: Sequence[Injection], progress: Callable
         injections=tuple(sheet.result() for sheet in sheets),
         summaries=tuple(summaries(sheets, method, shown)),
         calibrations=calibrations,
-        notices=notices(cases, sheets, method, calibrations),
+        notices=notices(cases, checks, sheets, method, calibrations),
         integration=tuple(method.integration.describe()),
         shown=shown,
         fields={name: field.info for name, field in fields.items()} | STATISTICS,
@@ -77,7 +78,8 @@ def certain_faults(method: Method, injections_so_far: Sequence[Injection]) -> li
 
 
 def _work_through(method: Method, injections: Sequence[Injection], progress: Callable[[], None] | None) -> _Working:
-    _refuse_unusable(method, injections)
+    _refuse_unusable(injections)
+    injections = [_with_the_methods_names(injection, method) for injection in injections]
     originals = first_with_same_data([injection.channel for injection in injections])
     sheets: list[Sheet] = []
     blanks: list[Sheet] = []
@@ -97,16 +99,26 @@ def _work_through(method: Method, injections: Sequence[Injection], progress: Cal
     return _Working(fields, sheets, calibrations, cases, check_set(cases, sheets, method, calibrations))
 
 
-def _refuse_unusable(method: Method, injections: Sequence[Injection]) -> None:
+def _refuse_unusable(injections: Sequence[Injection]) -> None:
     for name, count in Counter(injection.name for injection in injections).items():
         if count > 1:
             raise InputError(f"{count} injections have this name; give each its own", source=name)
-    components = {component.name for component in method.components}
     for injection in injections:
         if injection.excluded is not None and not injection.excluded.strip():
             raise InputError("an injection is excluded only with a reason", source=injection.name)
-        for name in sorted(injection.preparation.amounts.keys() - components):
-            raise InputError(unknown_name("component", name, components), source=injection.name, place="amounts")
+
+
+def _with_the_methods_names(injection: Injection, method: Method) -> Injection:
+    """Amounts may name their component in any letter case."""
+    names = {component.name.casefold(): component.name for component in method.components}
+    amounts: dict[str, float] = {}
+    for typed, amount in injection.preparation.amounts.items():
+        name = names.get(typed.casefold())
+        if name is None or name in amounts:
+            cause = f"{name} is given twice" if name else unknown_name("component", typed, names.values())
+            raise InputError(cause, source=injection.name, place="amounts")
+        amounts[name] = amount
+    return replace(injection, preparation=injection.preparation.model_copy(update={"amounts": amounts}))
 
 
 def _shown(method: Method, fields: Mapping[str, FieldDefinition], sheets: Sequence[Sheet]) -> tuple[str, ...]:

@@ -2,7 +2,14 @@
 
 from collections.abc import Sequence
 
-from sstlims.engine.calibration.standards import Curve, build_curve, internal_standard_mismatch, response_of, strength
+from sstlims.engine.calibration.standards import (
+    Curve,
+    build_curve,
+    internal_standard_mismatch,
+    missing_weights,
+    response_of,
+    strength,
+)
 from sstlims.engine.figures.sheet import Row, Sheet, Value, finite
 from sstlims.engine.method import Method
 from sstlims.engine.pooling import difference_in_kind
@@ -32,6 +39,10 @@ def calibrate(sheets: Sequence[Sheet], method: Method) -> tuple[Calibration, ...
                 row.values.update(amount=reason, percent_deviation=reason)
             else:
                 _add_deviation(row, sheet)
+    for sheet, doubt in missing_weights([sheet for sheet in sheets if sheet.role == "sample" and curves]).items():
+        sheet.warnings.append(f"Its amounts are in doubt: {doubt}.")
+        for row in sheet.rows:
+            row.doubts.update(amount=doubt, percent_deviation=doubt)
     return tuple(curve.result for curve in curves.values())
 
 

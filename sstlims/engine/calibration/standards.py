@@ -33,6 +33,18 @@ def strength(preparation: Preparation) -> float:
     return (preparation.weight or 1) * (preparation.purity or 100) / 100 / (preparation.dilution or 1)
 
 
+def missing_weights(sheets: Sequence[Sheet]) -> dict[Sheet, str]:
+    """Those without a weight where others have one, each with the reason: a forgotten weight would be read as 1."""
+    weighed = next((sheet for sheet in sheets if sheet.injection.preparation.weight), None)
+    if weighed is None:
+        return {}
+    unweighed = (sheet for sheet in sheets if not sheet.injection.preparation.weight)
+    return {
+        sheet: f"{weighed.name} states a weight but {sheet.name} does not (state 1 if it has none)"
+        for sheet in unweighed
+    }
+
+
 def response_of(row: Row, sheet: Sheet, component: Component, method: Method) -> Value:
     """Area or height. With an internal standard: its ratio to that standard's, times the amount of it if stated."""
     own = row.values[method.calibration.response]
@@ -85,7 +97,7 @@ def build_curve(component: Component, standards: Sequence[Sheet], method: Method
 
 
 def _responses(component: Component, standards: Sequence[Sheet], method: Method) -> list[float] | str:
-    if obstacle := obstacle_to_pooling(standards):
+    if obstacle := obstacle_to_pooling(standards) or next(iter(missing_weights(standards).values()), None):
         return obstacle
     responses = []
     for sheet in standards:

@@ -6,20 +6,35 @@ from sstlims.engine.checks.case import Case, select
 from sstlims.engine.checks.replicates import by_label, check_statistic
 from sstlims.engine.figures.sheet import Sheet
 from sstlims.engine.method import Method
-from sstlims.engine.results import Calibration
+from sstlims.engine.results import Calibration, Check
 from sstlims.engine.wording import listed
 
 
 def notices(
-    cases: Sequence[Case], sheets: Sequence[Sheet], method: Method, calibrations: Sequence[Calibration]
+    cases: Sequence[Case],
+    checks: Sequence[Check],
+    sheets: Sequence[Sheet],
+    method: Method,
+    calibrations: Sequence[Calibration],
 ) -> tuple[str, ...]:
-    found = [] if cases else ["The method has no limits, so there is nothing to pass."]
+    found = [*_passed_by_rounding(checks)] if cases else ["The method has no limits, so there is nothing to pass."]
     for case in cases:
         if case.limit.statistic is not None and not case.limit.compares:
             found += [*_five_or_six(case), *_effect_of_exclusions(case)]
     found += [*_late_replicates(sheets), *_provenance(sheets), *_flagged_components(sheets)]
     found += _calibration_gaps(sheets, method, calibrations)
     return tuple(dict.fromkeys(found))
+
+
+def _passed_by_rounding(checks: Sequence[Check]) -> Iterator[str]:
+    """A value that passes has a reason only where its unrounded form would not."""
+    by_limit: dict[int | None, list[str]] = {}
+    for check in checks:
+        if check.status == "pass" and check.value is not None and check.reason:
+            by_limit.setdefault(check.limit, []).append(check.reason)
+    for first, *others in by_limit.values():
+        more = f", and {len(others)} more against this limit" if others else ""
+        yield f"Within the limit only after rounding: {first}{more}."
 
 
 def _five_or_six(case: Case) -> Iterator[str]:

@@ -1,6 +1,7 @@
 """The figures that set one peak against others of its injection."""
 
 import math
+from itertools import pairwise
 
 from sstlims.engine.fields import FIELDS
 from sstlims.engine.figures.sheet import Row, Sheet, Value, quotient
@@ -26,6 +27,21 @@ def add_separation(sheet: Sheet, method: Method) -> None:
         _against_preceding(row, preceding)
         _against_reference(row, sheet, references.get(row.component or "", method.reference), method)
         preceding = row
+    if sheet.role in ("suitability", "resolution"):
+        _doubt_merged_pairs(sheet, method)
+
+
+def _doubt_merged_pairs(sheet: Sheet, method: Method) -> None:
+    """A critical pair that has merged leaves one peak, well resolved from whatever elutes before the two."""
+    limited = {limit.component for limit in method.limits if limit.field in _AGAINST_PRECEDING}
+    for earlier, later in pairwise(sorted(method.components, key=lambda component: component.retention_time)):
+        row = sheet.named[later.name]
+        if later.name in limited and isinstance(row, Row) and isinstance(sheet.named[earlier.name], str):
+            doubt = (
+                f"{earlier.name}, which precedes it in the method, was not found and may have merged with it "
+                "(to name another pair, limit relative_resolution)"
+            )
+            row.doubts.update(dict.fromkeys(_AGAINST_PRECEDING, doubt))
 
 
 def add_area_percent(sheet: Sheet) -> None:

@@ -1,0 +1,198 @@
+from dataclasses import replace
+
+import numpy as np
+import pytest
+
+from sstlims.engine.evaluate import certain_faults, evaluate
+from sstlims.engine.identity import fingerprint
+from sstlims.engine.method import parse_method
+from sstlims.engine.trace import Channel, Trace
+from sstlims.errors import InputError
+from tests.engine.sets import gaussians, injection, method, on_main, reasons, replicates, statuses, table, with_area
+
+RSD = on_main("area", 'statistic = "rsd", max = 2.0, injections = 3')
+AREA = on_main("area", "min = 1")
+PEAK = {"retention_time": 3.0, "area": 100.0}
+
+
+@pytest.mark.parametrize(
+    ("limit", "runs", "reason"),
+    [
+        (AREA, replicates(100, None), "Main in r2: area cannot be evaluated: no peak was found between 2.8 and 3.2"),
+        (on_main("area", "max = 500"), replicates(100, None), "no peak was found"),
+        ('peaks = "all", field = "area", max = 500', [with_area("r", None, other=5)], "no peak was found"),
+        (RSD, replicates(100, 100, 100, None), "in r4, no peak was found"),
+        (RSD, replicates(100, 100), "needs at least 3 suitability injections, and has 2"),
+        (RSD, [*replicates(100, 100), with_area("x", 100, excluded="Leak")], "and has 2"),
+        (RSD, [], "and has none"),
+        (on_main("area", "min = 1, injections = 2"), replicates(100), "needs at least 2"),
+        (on_main("area", 'min = 1, role = "sensitivity"'), replicates(100), "1 sensitivity injection, and has none"),
+        (RSD, [*replicates(100, 100), injection("x", table(PEAK, unit="AU"))], "r1 is in mAU but x is in AU"),
+        (AREA, [*replicates(100), injection("x", table(PEAK, unit="AU"))], "different units"),
+        (RSD, [*replicates(100, 100), injection("x", table(PEAK, name="FLD"))], 'x is from "FLD"'),
+        (RSD, [*replicates(100, 100), injection("x", gaussians((3, 22.2)))], "an imported peak table"),
+        (on_main("tailing", "max = 2.0"), replicates(100), "the peak table gives no width at 5%"),
+        (on_main("area", "max = 5"), replicates(-3), "its integration failed"),
+        (on_main("resolution", "min = 2"), replicates(100), "it is the first peak"),
+        (on_main("signal_to_noise", "min = 10"), [injection("r", gaussians((3, 50)))], "no blank"),
+        (AREA, [injection("r", gaussians((3, 100), ceiling=60))], "saturated"),
+        ('peaks = "unknown", field = "area", max = 1', replicates(100, None), "no peak at all"),
+        ('component = "Other", field = "area", max = 1', [injection("r", gaussians((3, 9), end=4))], "does not cover"),
+    ],
+)
+def test_what_cannot_be_shown_does_not_pass(limit, runs, reason):
+    result = evaluate(method(limit), runs)
+    assert result.verdict == "not_evaluable"
+    assert reason in reasons(result)
+
+
+def test_a_method_without_limits_passes_nothing():
+    result = evaluate(method(), replicates(100))
+    assert (result.verdict, result.checks) == ("not_evaluable", ())
+
+
+def test_a_failure_outranks_what_could_not_be_evaluated():
+    assert evaluate(method(RSD, on_main("area", "max = 5")), replicates(100)).verdict == "fail"
+
+
+def test_a_component_without_a_limit_must_still_be_there():
+    limited = method('component = "Other", field = "area", min = 1')
+    assert "Main is in no injection" in reasons(evaluate(limited, [with_area("a", None, other=5)]))
+    result = evaluate(limited, [with_area("a", 9, other=5), with_area("b", None, other=5)])
+    assert (result.verdict, result.checks[-1].injection) == ("not_evaluable", "b")
+
+
+def test_a_peak_claimed_by_two_components_is_neither():
+    component = "[[components]]\nname = '{}'\nretention_time = {}\nwindow = 0.3\n"
+    limit = "[[limits]]\ncomponent = 'A'\nfield = 'area'\nmin = 1"
+    overlapping = parse_method("name = 'x'\n" + component.format("A", 2.9) + component.format("B", 3.1) + limit)
+    result = evaluate(overlapping, replicates(100))
+    assert (result.verdict, result.injections[0].peaks[0].component) == ("not_evaluable", None)
+    assert "claimed by A and B" in reasons(result)
+
+
+def test_figures_that_rest_on_a_saturated_peak_do_not_pass():
+    custom = "custom_fields = [{name = 'ratio', formula = \"area / area['Main']\"}]"
+    limits = [f'component = "Other", field = "{field}", max = 90' for field in ("area_percent", "ratio", "area")]
+    result = evaluate(method(*limits, top=custom), [injection("r", gaussians((3, 100), (5, 10), ceiling=60))])
+    assert statuses(result) == ["not_evaluable", "not_evaluable", "pass"]
+
+
+@pytest.mark.parametrize("top", ['channel = "FLD"', 'signal_unit = "AU"'])
+def test_another_detector_than_the_methods_does_not_pass(top):
+    assert evaluate(method(AREA, top=top), replicates(100)).verdict == "not_evaluable"
+
+
+def _resaved(channel, signal, unit="mAU"):
+    return Channel("UV", unit, Trace(np.round(channel.trace.time * 60, 3) / 60, signal))
+
+
+def test_a_fingerprint_ignores_how_a_run_was_saved():
+    run = gaussians((3, 100))
+    signal = run.trace.signal
+    copies = [_resaved(run, signal.astype("f4").astype("f8")), _resaved(run, signal, ""), replace(run, name="")]
+    assert {fingerprint(copy) for copy in copies} == {fingerprint(run)}
+    assert fingerprint(run) not in (fingerprint(gaussians((3, 100), seed=1)), fingerprint(_resaved(run, signal * 10)))
+
+
+@pytest.mark.parametrize("written", ["%r", "%.4f", "%.2f", "%.6g"])
+def test_the_same_data_twice_are_not_replicates(written):
+    runs = [gaussians((3, 100), seed=seed) for seed in range(6)]
+    runs.append(_resaved(runs[2], np.array([float(written % value) for value in runs[2].trace.signal.tolist()])))
+    injections = [injection(f"r{number}", run) for number, run in enumerate(runs)]
+    assert evaluate(method(RSD), injections[:6]).verdict == "pass"
+    result = evaluate(method(RSD), injections)
+    assert statuses(result) == ["not_evaluable"] * 2
+    assert "r2 and r6 hold the same data" in reasons(result)
+    assert result.summaries[0].statistics["area"].rsd is None
+
+
+def test_a_copy_with_its_ends_cut_off_is_not_a_replicate():
+    run = gaussians((3, 100))
+    cut = replace(run, trace=Trace(run.trace.time[1:-600], run.trace.signal[1:-600]))
+    assert "b holds the same data as a" in reasons(evaluate(method(AREA), [injection("a", run), injection("b", cut)]))
+
+
+def test_a_copy_in_another_unit_is_not_another_injection():
+    run = gaussians((3, 100))
+    runs = [injection("a", run), injection("b", _resaved(run, run.trace.signal / 1000, "AU"), "sample")]
+    assert "b holds the same data as a" in reasons(evaluate(method(AREA), runs))
+
+
+@pytest.mark.parametrize("role", ["suitability", "resolution"])
+def test_a_critical_pair_that_has_merged_does_not_pass_on_the_resolution_from_an_earlier_peak(role):
+    pair = parse_method(
+        "name = 'x'\ncomponents = [{name = 'Impurity', retention_time = 2.8, window = 0.1, optional = true},"
+        "{name = 'Main', retention_time = 3.0, window = 0.1}]\n"
+        f"limits = [{{component = 'Main', field = 'resolution', min = 1.5, role = '{role}'}}]"
+    )
+    assert evaluate(pair, [injection("r", gaussians((1, 20), (2.8, 20), (3, 100)), role)]).verdict == "pass"
+    merged = evaluate(pair, [injection("r", gaussians((1, 20), (3, 120)), role)])
+    assert merged.verdict == "not_evaluable"
+    assert "Impurity, which precedes it in the method, was not found" in reasons(merged)
+
+
+def test_a_standard_whose_weight_was_left_out_gives_no_calibration():
+    stated = {"role": "standard", "amounts": {"Main": 1}}
+    runs = [with_area("a", 100, weight=25, **stated), with_area("b", 50, **stated), with_area("s", 90, "sample")]
+    result = evaluate(method(on_main("amount", 'role = "sample", min = 1')), runs)
+    assert result.verdict == "not_evaluable"
+    assert "a states a weight but b does not" in reasons(result)
+
+
+def test_a_sample_whose_weight_was_left_out_does_not_pass_on_its_amount():
+    runs = [with_area("std", 100, "standard", amounts={"Main": 1})]
+    runs += [with_area("a", 100, "sample", weight=0.5), with_area("b", 100, "sample")]
+    result = evaluate(method(on_main("amount", 'role = "sample", max = 2.5')), runs)
+    assert statuses(result) == ["pass", "not_evaluable"]
+    assert "a states a weight but b does not" in reasons(result)
+
+
+def test_a_pass_that_is_owed_to_rounding_is_pointed_out():
+    result = evaluate(method(on_main("area", "min = 2")), replicates(1.5, 2.5))
+    assert result.verdict == "pass"
+    assert (
+        result.notices[0]
+        == "Within the limit only after rounding: Main in r1: area is 1.5 mAU·s, which rounds to 2 mAU·s."
+    )
+
+
+def test_amounts_name_their_component_in_any_letter_case():
+    runs = [with_area("std", 100, "standard", amounts={"MAIN": 2}), with_area("s", 50, "sample")]
+    assert evaluate(method(on_main("amount", 'role = "sample", min = 1')), runs).checks[0].value == pytest.approx(1)
+
+
+def test_a_standards_data_may_serve_as_suitability_but_not_as_a_sample():
+    run = table(PEAK)
+    for role, verdict in (("standard", "pass"), ("sample", "not_evaluable")):
+        assert evaluate(method(AREA), [injection("a", run), injection("b", run, role)]).verdict == verdict
+
+
+@pytest.mark.parametrize(
+    ("runs", "message"),
+    [
+        (replicates(1) + replicates(2), "r1: 2 injections have this name"),
+        ([with_area("s", 1, amounts={"Mian": 1})], 'nearest valid name is "Main"'),
+        ([with_area("s", 1, excluded=" ")], "only with a reason"),
+    ],
+)
+def test_an_unusable_set_is_refused(runs, message):
+    with pytest.raises(InputError, match=message):
+        evaluate(method(AREA), runs)
+
+
+@pytest.mark.parametrize(
+    ("limit", "areas", "certain"),
+    [
+        (on_main("area", "max = 100"), (90, 110), ["fail"]),
+        (RSD, (90,), []),
+        (RSD, (90, 100, 110), []),
+        (RSD, (90, None), ["not_evaluable"]),
+        (on_main("area", 'statistic = "range", max = 5, injections = 6'), (90, 110), ["fail"]),
+        (on_main("area", 'statistic = "max", min = 200'), (90, 110), []),
+        (on_main("amount", "max = 5"), (90,), []),
+        (on_main("area", 'role = "bracket", min = 5'), (90,), []),
+    ],
+)
+def test_only_faults_that_no_later_injection_can_undo_are_certain(limit, areas, certain):
+    assert [check.status for check in certain_faults(method(limit), replicates(*areas))] == certain
