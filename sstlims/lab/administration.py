@@ -40,7 +40,9 @@ def rotate_key(lab: Lab, actor: Actor, reason: str, passphrase: str | None = Non
         reason, old, new = paragraph(reason, "reason"), tx.key.public.id, PrivateKey.generate()
         if passphrase:
             passwords.require_strong(tx.site.policy, "", passphrase)
+        seal_key = lab.keys.seal_key(tx.key, tx.site.certificates[0])
         lab.keys.save(new, passphrase)
+        lab.keys.save_seal_key(new, tx.site.certificates[0], seal_key)
         site = tx.site.changed(public_key=new.public.hex, key_protected=bool(passphrase))
         tx.record_act(Action.LAB_KEY_ROTATED, by, site, f"Replaced the lab key with {new.public.id}", reason=reason)
     lab.keys.destroy_private(old)

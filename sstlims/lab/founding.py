@@ -10,14 +10,16 @@ from pathlib import Path
 from sqlalchemy import inspect
 
 from sstlims.errors import InputError
+from sstlims.lab import sealing
 from sstlims.lab.accounts import NewAccount, create_first_account
 from sstlims.lab.home import Home, Settings
 from sstlims.lab.lab import Clock, Lab, server_time
 from sstlims.lab.policy import Policy, Site
 from sstlims.lab.state import Acting, plain
 from sstlims.lab.transaction import Transaction
+from sstlims.ledger import certificates
 from sstlims.ledger.actions import Action
-from sstlims.ledger.entries import LAB_SUBJECT
+from sstlims.ledger.entries import LAB_SUBJECT, Link
 from sstlims.ledger.keys import PrivateKey
 from sstlims.store import schema
 from sstlims.store.files import sync_folder
@@ -74,9 +76,11 @@ def create_lab(
                     created_at=tx.now,
                     public_key=key.public.hex,
                     key_protected=bool(passphrase),
+                    certificates=sealing.keep(tx, certificates.generate(name, tx.now)),
                     policy=policy or Policy(),
                 )
-                tx.record_act(Action.LAB_CREATED, Acting(None), site, f"Created the lab {name}")
+                links = map(Link.FILE.to, site.certificates)
+                tx.record_act(Action.LAB_CREATED, Acting(None), site, f"Created the lab {name}", links=links)
                 create_first_account(tx, administrator)
             lab.save_checkpoint(tx)
         home.save(settings)

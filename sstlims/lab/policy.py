@@ -40,11 +40,14 @@ class Policy(Stated):
 
 
 class Site(State):
+    """`certificates` are the hashes of the certificate that seals PDFs and of its issuers, which are stored files."""
+
     noun: ClassVar[str] = "lab"
 
     kind: Literal["lab"] = "lab"
     public_key: str
     key_protected: bool = False
+    certificates: tuple[str, ...]
     policy: Policy
 
     @property

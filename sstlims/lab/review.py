@@ -4,7 +4,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from sstlims.errors import InputError, IntegrityError, NotPermittedError, WorkflowError
-from sstlims.lab import audit, procedures, reporting
+from sstlims.lab import audit, procedures, reporting, sealing
 from sstlims.lab.dossier import STANDING_WORDS, Dossier, Standing, worked_on
 from sstlims.lab.identity import Account, account
 from sstlims.lab.signatures import Signing, statements
@@ -125,7 +125,7 @@ def _calculate_again(tx: Transaction, dossier: Dossier) -> str:
 
 def _store_report(tx: Transaction, by: Acting, dossier: Dossier) -> Dossier:
     """An entry of its own, because the PDF prints the hash of the approval's entry."""
-    report = tx.store_file(reporting.render(tx, dossier, len(dossier.versions)))
+    report = tx.store_file(sealing.sealed(tx, dossier, reporting.render(tx, dossier, len(dossier.versions))))
     dossier = dossier.changed(report=report)
     summary = f"Stored the approved report of {dossier.record_id}"
     tx.record_act(Action.REPORT_STORED, by, dossier, summary, links=[Link.FILE.to(report)])

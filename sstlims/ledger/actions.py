@@ -34,6 +34,11 @@ class Action(StrEnum):
     LAB_CREATED = "lab.created"
     POLICY_CHANGED = "lab.policy_changed", _ADMIN
     LAB_KEY_ROTATED = "lab.key_rotated", _ADMIN
+    CERTIFICATE_INSTALLED = "lab.certificate_installed", _ADMIN
+    RESTORED = "lab.restored", _ADMIN
+    MOVED = "lab.moved", _ADMIN
+    UPGRADED = "lab.upgraded"
+    PACKAGE_EXPORTED = "package.exported", tuple(Role)
 
     FIRST_ACCOUNT_CREATED = "account.first_created"
     ACCOUNT_CREATED = "account.created", _ADMIN

@@ -19,6 +19,9 @@ class Domain(StrEnum):
     SIGNATURE = "sstlims-signature-1"
     CHECKPOINT = "sstlims-checkpoint-1"
     CREDENTIAL = "sstlims-credential-1"
+    LOGIN = "sstlims-login-1"
+    MANIFEST = "sstlims-manifest-1"
+    SEAL_KEY = "sstlims-seal-key-1"
 
 
 def canonical(document: BaseModel) -> bytes:

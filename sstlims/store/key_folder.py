@@ -4,10 +4,14 @@ import re
 from collections.abc import Callable
 from pathlib import Path
 
+from cryptography.hazmat.primitives import hashes
 from cryptography.hazmat.primitives import serialization as pem
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
+from cryptography.hazmat.primitives.kdf.hkdf import HKDF
 
 from sstlims.errors import AuthenticationError, IntegrityError
+from sstlims.ledger.canonical import Domain
+from sstlims.ledger.certificates import SealKey
 from sstlims.ledger.keys import PrivateKey, PublicKey
 from sstlims.store.files import write_durably
 
@@ -46,7 +50,35 @@ class KeyFolder:
 
     def destroy_private(self, key_id: str) -> None:
         self._private.pop(key_id, None)
-        self._file(key_id, "private").unlink(missing_ok=True)
+        for file in (self._file(key_id, "private"), *self.path.glob(f"{key_id}.seal-*.pem")):
+            file.unlink(missing_ok=True)
+
+    def save_seal_key(self, lab_key: PrivateKey, certificate: str, key: SealKey) -> None:
+        """Only the lab key opens it, so it is under the lab's passphrase if there is one."""
+        protection = pem.BestAvailableEncryption(_seal_password(lab_key))
+        private = key.private_bytes(pem.Encoding.PEM, pem.PrivateFormat.PKCS8, protection)
+        write_durably(self._seal_file(lab_key.public.id, certificate), private, 0o600)
+
+    def seal_key(self, lab_key: PrivateKey, certificate: str) -> SealKey:
+        file = self._seal_file(lab_key.public.id, certificate)
+        try:
+            loaded = pem.load_pem_private_key(file.read_bytes(), _seal_password(lab_key))
+        except (FileNotFoundError, ValueError, TypeError):
+            loaded = None
+        if isinstance(loaded, SealKey):
+            return loaded
+        raise IntegrityError(f"the seal key {file} is missing or damaged; an administrator must install a certificate")
+
+    def destroy_seal_key(self, key_id: str, certificate: str) -> None:
+        self._seal_file(key_id, certificate).unlink(missing_ok=True)
+
+    def missing(self, key_id: str, certificate: str) -> list[str]:
+        """The names of the files that signing and sealing need and that are not here."""
+        needed = self._file(key_id, "private"), self._seal_file(key_id, certificate)
+        return [file.name for file in needed if not file.is_file()]
+
+    def _seal_file(self, key_id: str, certificate: str) -> Path:
+        return self._file(key_id, f"seal-{certificate[:16]}")
 
     def _file(self, key_id: str, half: str) -> Path:
         if not (isinstance(key_id, str) and re.fullmatch("[0-9a-f]{64}", key_id)):
@@ -83,6 +115,11 @@ class KeyFolder:
         if isinstance(loaded, Ed25519PrivateKey) and (key := PrivateKey(loaded)).public.id == key_id:
             return key
         raise IntegrityError(f"{self._file(key_id, 'private')} is damaged or holds another key")
+
+
+def _seal_password(lab_key: PrivateKey) -> bytes:
+    derivation = HKDF(hashes.SHA256(), length=32, salt=None, info=Domain.SEAL_KEY.encode())
+    return derivation.derive(lab_key.ed25519.private_bytes_raw()).hex().encode()
 
 
 def public_pem(key: PublicKey) -> bytes:

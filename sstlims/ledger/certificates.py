@@ -1,0 +1,132 @@
+"""The X.509 certificate and key with which a lab seals its PDFs."""
+
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Self
+
+from cryptography import x509
+from cryptography.exceptions import UnsupportedAlgorithm
+from cryptography.hazmat.primitives import hashes, serialization
+from cryptography.hazmat.primitives.asymmetric import ec, rsa
+from cryptography.hazmat.primitives.serialization import pkcs12
+from cryptography.x509.oid import NameOID
+
+from sstlims.errors import InputError
+from sstlims.ledger.canonical import file_digest
+
+SealKey = rsa.RSAPrivateKey | ec.EllipticCurvePrivateKey
+
+_GENERATED_LIFE = timedelta(days=30 * 365)
+_LONGEST_NAME = 64
+_CURVES = (ec.SECP256R1, ec.SECP384R1, ec.SECP521R1)
+_PEM = b"-----BEGIN "
+
+
+def der(certificate: x509.Certificate) -> bytes:
+    return certificate.public_bytes(serialization.Encoding.DER)
+
+
+@dataclass(frozen=True)
+class CertificateFacts:
+    """`fingerprint` is the SHA-256 of the certificate in DER, as PDF readers show it."""
+
+    subject: str
+    issuer: str
+    expires: datetime
+    fingerprint: str
+
+    @classmethod
+    def of(cls, data: bytes) -> Self:
+        found = x509.load_der_x509_certificate(data)
+        subject, issuer = found.subject.rfc4514_string(), found.issuer.rfc4514_string()
+        return cls(subject, issuer, found.not_valid_after_utc, file_digest(data))
+
+
+@dataclass(frozen=True, repr=False)
+class Sealer:
+    """`certificates` are in DER: the key's own first, then those of its issuers."""
+
+    key: SealKey
+    certificates: tuple[bytes, ...]
+
+    @property
+    def facts(self) -> CertificateFacts:
+        return CertificateFacts.of(self.certificates[0])
+
+
+def generate(lab: str, now: datetime) -> Sealer:
+    """Self-signed, with ECDSA on P-256, since PDF readers do not know Ed25519."""
+    key = ec.generate_private_key(ec.SECP256R1())
+    short = lab.encode()[:_LONGEST_NAME].decode(errors="ignore")
+    name = x509.Name([x509.NameAttribute(NameOID.COMMON_NAME, short)])
+    usage = x509.KeyUsage(
+        digital_signature=True,
+        content_commitment=True,
+        key_encipherment=False,
+        data_encipherment=False,
+        key_agreement=False,
+        key_cert_sign=False,
+        crl_sign=False,
+        encipher_only=False,
+        decipher_only=False,
+    )
+    certificate = (
+        x509.CertificateBuilder()
+        .subject_name(name)
+        .issuer_name(name)
+        .public_key(key.public_key())
+        .serial_number(x509.random_serial_number())
+        .not_valid_before(now - timedelta(days=1))
+        .not_valid_after(now + _GENERATED_LIFE)
+        .add_extension(usage, critical=True)
+        .add_extension(x509.SubjectKeyIdentifier.from_public_key(key.public_key()), critical=False)
+        .sign(key, hashes.SHA256())
+    )
+    return Sealer(key, (der(certificate),))
+
+
+def read(data: bytes, password: str | None, source: str) -> Sealer | None:
+    """From PKCS#12, or from PEM text that holds the key and certificates in any order. None if it needs a password."""
+    secret = password.encode() if password else None
+    try:
+        key, certificates = _read_pem(data, secret) if _PEM in data else _read_pkcs12(data, secret)
+    except (ValueError, TypeError, UnsupportedAlgorithm) as error:
+        if secret is None and (_PEM not in data or b"ENCRYPTED" in data):
+            return None
+        wrong = "the password is wrong, or " if secret else ""
+        cause = f"{wrong}it does not hold a private key and its certificate, as PKCS#12 or PEM"
+        raise InputError(cause, source=source) from error
+    if not _is_suitable(key):
+        raise InputError("it needs an RSA key of 2048 bits or more, or a P-256, P-384 or P-521 key", source=source)
+    assert isinstance(key, SealKey)
+    own = [certificate for certificate in certificates if certificate.public_key() == key.public_key()]
+    if not own:
+        raise InputError("no certificate in it belongs to its private key", source=source)
+    latest = max(own, key=lambda certificate: certificate.not_valid_after_utc)
+    return Sealer(key, tuple(dict.fromkeys(map(der, (latest, *(c for c in certificates if c not in own))))))
+
+
+def require_usable(sealer: Sealer, now: datetime) -> None:
+    certificate = x509.load_der_x509_certificate(sealer.certificates[0])
+    start, end = certificate.not_valid_before_utc, certificate.not_valid_after_utc
+    if not start <= now <= end:
+        raise InputError(f"it is valid only from {start:%Y-%m-%d} to {end:%Y-%m-%d}", place="certificate")
+    for usage in (extension.value for extension in certificate.extensions):
+        if isinstance(usage, x509.KeyUsage) and not (usage.digital_signature or usage.content_commitment):
+            raise InputError("its key usage does not allow signatures", place="certificate")
+
+
+def _read_pem(data: bytes, password: bytes | None) -> tuple[object, list[x509.Certificate]]:
+    key = serialization.load_pem_private_key(data, password if b"ENCRYPTED" in data else None)
+    return key, x509.load_pem_x509_certificates(data)
+
+
+def _read_pkcs12(data: bytes, password: bytes | None) -> tuple[object, list[x509.Certificate]]:
+    key, certificate, others = pkcs12.load_key_and_certificates(data, password)
+    return key, [certificate, *others] if certificate else others
+
+
+def _is_suitable(key: object) -> bool:
+    if isinstance(key, rsa.RSAPrivateKey):
+        return key.key_size >= 2048
+    return isinstance(key, ec.EllipticCurvePrivateKey) and isinstance(key.curve, _CURVES)
