@@ -8,6 +8,8 @@ from typing import NamedTuple
 from sstlims.engine.rounding import shortest_decimal
 from sstlims.engine.statistics import WIDE
 
+WEIGHTING_POWERS = {"none": 0, "1/x": 1, "1/x2": 2}
+
 
 class Line(NamedTuple):
     """y = slope × x + intercept.

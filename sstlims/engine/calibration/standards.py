@@ -8,10 +8,9 @@ from sstlims.engine.figures.sheet import Row, Sheet, Value, finite, quotient
 from sstlims.engine.injection import Preparation
 from sstlims.engine.method import Component, Method
 from sstlims.engine.pooling import obstacle_to_pooling
-from sstlims.engine.regression import Line, fit_line
+from sstlims.engine.regression import WEIGHTING_POWERS, Line, fit_line
 from sstlims.engine.results import Calibration, CalibrationPoint
 
-_POWERS = {"none": 0, "1/x": 1, "1/x2": 2}
 _MODELS = {"single_point": "Single point", "linear": "Linear", "through_zero": "Linear through zero"}
 # Standards closer together than this are separate weighings of one level, and give no slope worth having.
 _ONE_LEVEL = 0.9
@@ -119,7 +118,7 @@ def _line(x: list[float], y: list[float], model: str, weighting: str, several_le
     if model == "single_point" and several_levels:
         return 'the standards have several levels; set model = "linear" or "through_zero"'
     # The mean response per amount is the line through zero with weights 1/x².
-    line = fit_line(x, y, 2 if model == "single_point" else _POWERS[weighting], through_zero=model != "linear")
+    line = fit_line(x, y, 2 if model == "single_point" else WEIGHTING_POWERS[weighting], through_zero=model != "linear")
     if not (math.isfinite(line.slope) and line.slope > 0):
         return "the response does not rise with the amount; check the amounts stated for the standards"
     return line if several_levels else line._replace(r_squared=None)
