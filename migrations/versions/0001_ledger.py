@@ -63,3 +63,10 @@ def upgrade() -> None:
             *_required(*sealing),
             sa.Column("body", sa.LargeBinary, nullable=False),
         )
+
+    op.create_table(
+        "transient_logins",
+        sa.Column("cookie", NAME, primary_key=True),
+        *_required("seen_at", "hash", *sealed),
+        sa.Column("body", sa.LargeBinary, nullable=False),
+    )

@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 from sstlims._version import __version__
-from sstlims.cli import check, inspection, method, peaks
+from sstlims.cli import check, inspection, method, peaks, serve
 from sstlims.cli.usage import examples, group
 
 app = group(
@@ -23,6 +23,7 @@ app.command("inspect", epilog=examples(*inspection.EXAMPLES))(inspection.inspect
 app.command("peaks", epilog=examples(*peaks.EXAMPLES))(peaks.peaks)
 app.command("check", epilog=examples(*check.EXAMPLES))(check.check)
 app.add_typer(method.app, name="method")
+app.command("serve", epilog=examples(*serve.EXAMPLES))(serve.serve)
 
 
 def _print_version(wanted: bool) -> None:

@@ -73,6 +73,15 @@ CONTENTS = {
     Link.CREDENTIAL: _by_hash("credentials"),
 }
 
+# A browser's login. `cookie` is the hash of the cookie, and the rest is a sealed lab.logins.Login.
+logins = Table(
+    "transient_logins",
+    metadata,
+    Column("cookie", NAME, primary_key=True),
+    *(Column(name, NAME, nullable=False) for name in ("seen_at", "hash", "key_id", "signature")),
+    Column("body", LargeBinary, nullable=False),
+)
+
 
 def record_tables() -> list[Table]:
     return [table for table in metadata.sorted_tables if not table.name.startswith("transient_")]

@@ -1,0 +1,107 @@
+"""What a browser sent, and how a refused form is shown again."""
+
+import math
+import re
+from dataclasses import dataclass, field
+from datetime import date
+
+from starlette.datastructures import ImmutableMultiDict, UploadFile
+
+from sstlims.errors import InputError, SstlimsError
+from sstlims.readers import SourceFile
+
+
+@dataclass(frozen=True)
+class Fields:
+    """A form or a query. A value that cannot be read is refused with its field's name as the place."""
+
+    values: ImmutableMultiDict[str, UploadFile | str] | ImmutableMultiDict[str, str]
+
+    def __contains__(self, name: str) -> bool:
+        return name in self.values
+
+    def texts(self, name: str) -> list[str]:
+        return [value for value in self.values.getlist(name) if isinstance(value, str)]
+
+    def text(self, name: str) -> str:
+        """Exactly as typed, and empty if absent."""
+        return next(iter(self.texts(name)), "")
+
+    def optional(self, name: str) -> str | None:
+        return self.text(name).strip() or None
+
+    def number(self, name: str) -> float | None:
+        """A comma is refused, since 1,250 has two readings."""
+        if (text := self.optional(name)) is None:
+            return None
+        if re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", text, re.ASCII) and math.isfinite(float(text)):
+            return float(text)
+        raise InputError(f"{text} is not a number; use a decimal point, and no thousands separator", place=name)
+
+    def whole(self, name: str) -> int | None:
+        if (text := self.optional(name)) is None:
+            return None
+        if not re.fullmatch(r"\d{1,15}", text, re.ASCII):
+            raise InputError(f"{text} is not a whole number", place=name)
+        return int(text)
+
+    def day(self, name: str) -> date | None:
+        if (text := self.optional(name)) is None:
+            return None
+        try:
+            return date.fromisoformat(text)
+        except ValueError:
+            raise InputError(f"{text} is not a date; write it like 2025-03-31", place=name) from None
+
+    def files(self, name: str) -> list[SourceFile]:
+        uploads = (value for value in self.values.getlist(name) if isinstance(value, UploadFile))
+        return [SourceFile(upload.filename, upload.file.read()) for upload in uploads if upload.filename]
+
+
+def sentence(text: str) -> str:
+    """A message as a page shows it. A first word that is a name, such as std_1.csv, keeps its case."""
+    if re.match(r"[a-z]+[ ,;:]", text):
+        text = text[0].upper() + text[1:]
+    return text if text.endswith((".", "?")) or "\n" in text else f"{text}."
+
+
+@dataclass
+class Refusal:
+    """An error on its way to a page. It is shown once: beside its field, or else above its form, or above the page."""
+
+    error: SstlimsError
+    shown: bool = field(default=False, init=False)
+
+    def take(self, name: str | None = None) -> str:
+        """The message, if it is yet to be shown and belongs to this field."""
+        error = self.error
+        if self.shown:
+            return ""
+        if name is None:
+            message = str(error)
+        elif isinstance(error, InputError) and error.place == name:
+            message = ": ".join(filter(None, (error.source, error.cause)))
+        else:
+            return ""
+        self.shown = True
+        return sentence(message)
+
+
+@dataclass
+class FormState:
+    """One form of a page, as the macros see it. Only the form that was just sent has `typed` and `refusal`."""
+
+    id: str
+    typed: Fields | None = None
+    refusal: Refusal | None = None
+
+    def value(self, name: str, default: object = "") -> str:
+        if self.typed is not None and name in self.typed:
+            return self.typed.text(name)
+        return "" if default is None else str(default)
+
+    def ticked(self, name: str, value: str, default: bool = False) -> bool:
+        return default if self.typed is None else value in self.typed.texts(name)
+
+    def error(self, name: str | None = None) -> str:
+        return self.refusal.take(name) if self.refusal else ""

@@ -1,0 +1,79 @@
+"""The one place where an error becomes a status, and a page or a JSON document."""
+
+from urllib.parse import urlencode
+
+from fastapi.exceptions import RequestValidationError
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import JSONResponse, Response
+
+from sstlims import errors
+from sstlims.web.shield import HEADERS
+from sstlims.web.visit import Visit, visit_of
+
+API_PREFIX = "/api/"
+SETUP_PATH = "/setup"
+
+_OWN_FAULT = "sstlims met a fault of its own. The server's log says where; please report it"
+_KINDS: dict[type[Exception], tuple[int, str]] = {
+    errors.NotFoundError: (404, "Not found"),
+    errors.InputError: (422, "That cannot be used"),
+    errors.ThrottledError: (429, "Too many attempts"),
+    errors.AuthenticationError: (401, "Not accepted"),
+    errors.PasswordChangeRequiredError: (403, "Change your password"),
+    errors.NotPermittedError: (403, "Not permitted"),
+    errors.WorkflowError: (409, "Not possible now"),
+    errors.IntegrityError: (409, "A record failed its check"),
+    errors.StorageError: (503, "The lab cannot be reached"),
+    Exception: (500, "A fault in sstlims"),
+}
+
+
+def _kind(error: Exception) -> tuple[int, str]:
+    if isinstance(error, HTTPException):
+        return error.status_code, {404: "Not found", 413: "Too large"}.get(error.status_code, "That cannot be used")
+    return next(found for kind, found in _KINDS.items() if isinstance(error, kind))
+
+
+def status_of(error: Exception) -> int:
+    return _kind(error)[0]
+
+
+def _message(error: Exception) -> str:
+    if isinstance(error, HTTPException):
+        return "there is no page at this address" if error.status_code in (404, 405) else error.detail
+    return str(error) if isinstance(error, errors.SstlimsError) else _OWN_FAULT
+
+
+def answer(request: Request, error: Exception) -> Response:
+    """It reads nothing from the lab, which may be what failed."""
+    if isinstance(error, RequestValidationError):
+        fault = error.errors()[0]
+        error = errors.InputError(fault["msg"], place=".".join(map(str, fault["loc"][1:])) or None)
+    visit, (status, title) = visit_of(request), _kind(error)
+    if request.url.path.startswith(API_PREFIX) or request.headers.get("accept") == "application/json":
+        place = error.place if isinstance(error, errors.InputError) else None
+        response: Response = JSONResponse({"error": _message(error), "place": place}, status)
+        if status == 401:
+            response.headers["WWW-Authenticate"] = "Bearer"
+    elif way_in := _way_in(visit, error):
+        response = visit.redirect(way_in)
+    else:
+        damaged = isinstance(error, errors.IntegrityError)
+        response = visit.page("refusal.html", title=title, message=_message(error), damaged=damaged)
+        response.status_code = status
+    # An unforeseen error is answered from outside the shield.
+    response.headers.update(HEADERS)
+    return response
+
+
+def _way_in(visit: Visit, error: Exception) -> str | None:
+    if isinstance(error, errors.PasswordChangeRequiredError):
+        return "/password"
+    if not isinstance(error, errors.AuthenticationError) or visit.account is not None:
+        return None
+    if not visit.served.exists:
+        return SETUP_PATH
+    if visit.request.method != "GET":
+        return "/login?unsent=1"
+    return "/login" if visit.link() == "/" else f"/login?{urlencode({'next': visit.link()})}"

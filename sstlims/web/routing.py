@@ -1,0 +1,168 @@
+"""The one way to add a route. It cannot be written without its permission.
+
+    area = Area()
+
+    @area.get("/columns", EVERY_ROLE, menu="Columns")
+    def columns(visit: Visiting) -> Response:
+        with visit.lab.read() as view:
+            return visit.page("columns/list.html", columns=equipment.registered(view, Column))
+
+    @area.post("/columns", may(Action.COLUMN_SAVED), again=columns)
+    def register(visit: Visiting) -> Response:
+        column = visit.do(equipment.register, Column, visit.form.text("name"))
+        return visit.redirect("/columns", f"Registered {column.name}.")
+
+If the endpoint refuses, the page `again` is shown with the error beside the field that its `place` names, and with
+what was typed. `again` takes the visit and any of the path's parameters, as text.
+"""
+
+import inspect
+from collections.abc import Callable, Coroutine
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from fastapi.routing import APIRoute
+from starlette.concurrency import run_in_threadpool
+from starlette.exceptions import HTTPException
+from starlette.requests import Request
+from starlette.responses import Response
+from starlette.types import Message
+
+from sstlims.errors import AuthenticationError, NotPermittedError, SstlimsError
+from sstlims.lab import identity, logins
+from sstlims.readers.limits import MAX_ZIP_MEMBERS, MEGABYTE
+from sstlims.web import cookies
+from sstlims.web.forms import Fields, Refusal
+from sstlims.web.permissions import Permission
+from sstlims.web.refusals import status_of
+from sstlims.web.visit import Visit, visit_of
+
+F = TypeVar("F", bound=Callable[..., Any])
+Again = Callable[..., Response]
+Identify = Callable[[Visit], identity.Actor]
+
+_FORM_BYTES = 2 * MEGABYTE
+_MOST_FIELDS = 50_000
+
+
+def by_cookie(visit: Visit) -> identity.Actor:
+    return logins.resume(visit.lab, visit.cookie)
+
+
+@dataclass(frozen=True)
+class Rule:
+    permission: Permission
+    identify: Identify
+    again: Again | None
+    uploads: bool
+
+
+@dataclass(frozen=True)
+class MenuItem:
+    label: str
+    path: str
+    permission: Permission
+
+
+class GuardedRoute(APIRoute):
+    """Nothing of the body is read until the visitor has been admitted."""
+
+    rule: Rule
+
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        endpoint = super().get_route_handler()
+
+        async def answered(request: Request, visit: Visit) -> Response:
+            try:
+                return await endpoint(request)
+            except SstlimsError as error:
+                if self.rule.again is None:
+                    raise
+                return await run_in_threadpool(_show_again, visit, self.rule.again, error)
+
+        async def guarded(request: Request) -> Response:
+            visit, rule = visit_of(request), self.rule
+            if rule.permission.roles:
+                await run_in_threadpool(_admit, visit, rule)
+            request = _limited(request, visit.served.hosting.upload_bytes if rule.uploads else _FORM_BYTES)
+            try:
+                if request.method != "GET" and rule.identify is by_cookie:
+                    visit.form = Fields(await request.form(max_files=MAX_ZIP_MEMBERS, max_fields=_MOST_FIELDS))
+                    cookies.require_own_form(request, visit.form.text(cookies.TOKEN_FIELD))
+                return await answered(request, visit)
+            finally:
+                await request.close()
+
+        return guarded
+
+
+def _admit(visit: Visit, rule: Rule) -> None:
+    if not visit.served.exists:
+        raise AuthenticationError("this lab has not been set up yet")
+    actor = rule.identify(visit)
+    with visit.lab.read() as view:
+        visit.account, visit.site = identity.logged_in(view, actor), view.site
+        if not rule.permission.overdue:
+            identity.current(view, actor)
+    if not rule.permission.admits(visit.account):
+        raise NotPermittedError(f"this needs the role {' or '.join(sorted(rule.permission.roles))}")
+
+
+def _limited(request: Request, most: int) -> Request:
+    too_large = HTTPException(413, f"the limit is {most // MEGABYTE} MB at a time; send fewer or smaller files")
+    declared, received = request.headers.get("content-length", ""), 0
+    if declared.isdecimal() and int(declared) > most:
+        raise too_large
+
+    async def receive() -> Message:
+        nonlocal received
+        message = await request.receive()
+        received += len(message.get("body", b""))
+        if received > most:
+            raise too_large
+        return message
+
+    return Request(request.scope, receive)
+
+
+def _show_again(visit: Visit, page: Again, error: SstlimsError) -> Response:
+    visit.refusal, wanted = Refusal(error), inspect.signature(page).parameters
+    response = page(visit, **{name: value for name, value in visit.request.path_params.items() if name in wanted})
+    if response.status_code == 200:
+        response.status_code = 403 if isinstance(error, AuthenticationError) else status_of(error)
+    return response
+
+
+class Area:
+    """Routes that belong together. One with its own `identify` takes no cookie, and so needs no form token.
+
+    `uploads` raises the limit on a request's size to the server's upload limit. Other options are FastAPI's.
+    """
+
+    def __init__(self, prefix: str = "", *, identify: Identify = by_cookie) -> None:
+        self.prefix = prefix
+        self.identify = identify
+        self.routes: list[GuardedRoute] = []
+        self.menu: list[MenuItem] = []
+
+    def get(
+        self, path: str, permission: Permission, *, menu: str = "", again: Again | None = None, **options: Any
+    ) -> Callable[[F], F]:
+        if menu:
+            self.menu.append(MenuItem(menu, self.prefix + path, permission))
+        return self._adding("GET", path, Rule(permission, self.identify, again, uploads=False), options)
+
+    def post(
+        self, path: str, permission: Permission, *, again: Again | None = None, uploads: bool = False, **options: Any
+    ) -> Callable[[F], F]:
+        return self._adding("POST", path, Rule(permission, self.identify, again, uploads), options)
+
+    def _adding(self, method: str, path: str, rule: Rule, options: dict[str, Any]) -> Callable[[F], F]:
+        def add(endpoint: F) -> F:
+            described = {"include_in_schema": self.identify is not by_cookie} | options
+            route = GuardedRoute(self.prefix + path, endpoint, methods=[method], **described)
+            route.rule = rule
+            self.routes.append(route)
+            return endpoint
+
+        return add

@@ -1,0 +1,57 @@
+"""Running the application."""
+
+import socket
+import ssl
+import sys
+from contextlib import closing, suppress
+from pathlib import Path
+
+import uvicorn
+
+from sstlims.errors import InputError
+from sstlims.lab.lab import Lab
+from sstlims.web.app import create_app
+from sstlims.web.hosting import Hosting
+from sstlims.web.served import Opener, Served
+
+
+def serve(home: Path, hosting: Hosting, opener: Opener = Lab.open) -> None:
+    """Serve until interrupted. A lab that is there is opened first, so that its faults are told at once."""
+    with closing(Served(home, hosting, opener)) as served:
+        what = f"the lab in {served.lab.home.path}" if served.exists else f"the set-up of a new lab in {home}"
+        server = configure(served)
+        with listen(hosting) as listener, suppress(KeyboardInterrupt):
+            print(f"Serving {what} at {hosting.url(listener.getsockname()[1])} (Ctrl+C stops it)", file=sys.stderr)
+            server.run([listener])
+
+
+def listen(hosting: Hosting) -> socket.socket:
+    family = socket.AF_INET6 if ":" in hosting.address else socket.AF_INET
+    try:
+        listener = socket.create_server((hosting.address, hosting.port), family=family)
+    except OSError as error:
+        raise InputError(f"cannot listen: {error.strerror}", place="--address and --port") from error
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+def configure(served: Served) -> uvicorn.Server:
+    hosting = served.hosting
+    config = uvicorn.Config(
+        create_app(served),
+        ssl_certfile=hosting.certificate,
+        ssl_keyfile=hosting.key,
+        proxy_headers=bool(hosting.proxies),
+        forwarded_allow_ips=list(hosting.proxies),
+        server_header=False,
+        log_config=None,
+        access_log=False,
+        lifespan="off",
+        ws="none",
+    )
+    try:
+        config.load()
+    except (ssl.SSLError, OSError) as error:
+        cause = f"it and {hosting.key} are not a readable PEM certificate and its key ({error.strerror})"
+        raise InputError(cause, source=str(hosting.certificate)) from error
+    return uvicorn.Server(config)

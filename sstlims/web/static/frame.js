@@ -1,0 +1,47 @@
+// What every page does: dialogs, sending a form once, and leaving the screen when the login ends.
+
+document.addEventListener("click", ({ target }) => {
+  const opener = target.closest("[data-opens]");
+  if (opener) document.getElementById(opener.dataset.opens).showModal();
+  target.closest("[data-closes]")?.closest("dialog").close();
+});
+
+for (const dialog of document.querySelectorAll("dialog")) {
+  dialog.addEventListener("close", () => {
+    for (const secret of dialog.querySelectorAll("[type=password]")) secret.value = "";
+  });
+}
+document.querySelector("dialog[data-refused]")?.showModal();
+document.querySelector("[aria-invalid=true]")?.focus();
+
+// A form whose answer is a download leaves the page in place, and says so with data-downloads on its button.
+document.addEventListener("submit", (event) => {
+  const form = event.target;
+  if (form.method !== "post" || event.defaultPrevented || event.submitter?.hasAttribute("data-downloads")) return;
+  if (form.ariaBusy) event.preventDefault();
+  form.ariaBusy = "true";
+});
+addEventListener("pageshow", () => {
+  for (const form of document.forms) form.ariaBusy = null;
+});
+
+const ask = (path) => fetch(path, { headers: { Accept: "application/json" } }).then((answer) => answer.json());
+
+async function leaveIfIdle() {
+  const { seconds = 0 } = await ask("/login/time-left").catch(() => ({}));
+  if (seconds > 0) return void setTimeout(leaveIfIdle, seconds * 1000 + 500);
+  const refused = document.querySelector("[role=alert]");
+  location.assign(`/login?${new URLSearchParams({ idle: 1, next: refused ? "/" : location.pathname + location.search })}`);
+}
+
+if (document.body.dataset.idleMinutes) {
+  setTimeout(leaveIfIdle, document.body.dataset.idleMinutes * 60_000);
+  let reported = Date.now();
+  for (const activity of ["keydown", "pointerdown", "wheel"]) {
+    addEventListener(activity, () => {
+      if (Date.now() - reported < 30_000) return;
+      reported = Date.now();
+      ask("/login/active").catch(() => {});
+    }, { passive: true, capture: true });
+  }
+}

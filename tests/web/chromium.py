@@ -1,0 +1,87 @@
+"""A real server on a loopback port, and pages of a real browser that watch for errors."""
+
+import threading
+from contextlib import contextmanager
+
+from sstlims.web import server
+from tests.lab.bench import PASSWORD
+
+FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+
+
+@contextmanager
+def running(served):
+    """Yields the server's address."""
+    instance = server.configure(served)
+    with server.listen(served.hosting) as listener:
+        thread = threading.Thread(target=instance.run, args=([listener],), daemon=True)
+        thread.start()
+        try:
+            yield served.hosting.url(listener.getsockname()[1]).rstrip("/")
+        finally:
+            instance.should_exit = True
+            thread.join(30)
+
+
+class Visitors:
+    """Each page has cookies of its own. `faults` gathers console errors and requests to any other host."""
+
+    def __init__(self, browser):
+        self.browser = browser
+        self.contexts = []
+        self._errors = []
+        self._refused_pages = set()
+
+    def page(self, address, user=None):
+        context = self.browser.new_context(base_url=address, viewport={"width": 1366, "height": 900})
+        context.set_default_timeout(30_000)
+        self.contexts.append(context)
+        context.on("console", self._console)
+        context.on("weberror", lambda error: self._errors.append((str(error.error), None)))
+        context.on("request", lambda request: self._request(request, address))
+        context.on("response", self._response)
+        page = context.new_page()
+        if user:
+            log_in(page, user)
+        return page
+
+    def _console(self, message):
+        if message.type == "error":
+            loading = message.text.startswith("Failed to load resource")
+            self._errors.append((message.text, message.location["url"].partition("#")[0] if loading else None))
+
+    def _request(self, request, address):
+        if not request.url.startswith((f"{address}/", "data:", "blob:")):
+            self._errors.append((f"a request to {request.url}", None))
+
+    def _response(self, response):
+        """Chromium logs the status of a page that shows a refusal, which is no fault."""
+        if response.request.is_navigation_request() and 400 <= response.status < 500:
+            self._refused_pages.add(response.url.partition("#")[0])
+
+    @property
+    def faults(self):
+        return [f"{text} {url or ''}" for text, url in self._errors if url not in self._refused_pages]
+
+    def close(self):
+        for context in self.contexts:
+            context.close()
+
+
+def log_in(page, user, password=PASSWORD):
+    page.goto("/login")
+    page.get_by_label("User name").fill(user)
+    page.get_by_label("Password").fill(password)
+    page.get_by_role("button", name="Log in").click()
+    page.get_by_role("button", name="Log out").wait_for()
+
+
+def sign(page, button, user, comment="", password=PASSWORD):
+    """Open a signing dialog by its button, and sign."""
+    page.get_by_role("button", name=button, exact=True).click()
+    dialog = page.get_by_role("dialog")
+    dialog.get_by_label("Comment").fill(comment)
+    dialog.get_by_label("User name").fill(user)
+    dialog.get_by_label("Password").fill(password)
+    with page.expect_navigation():
+        dialog.get_by_role("button", name="Sign", exact=True).click()

@@ -1,0 +1,48 @@
+"""`client("ana")` and `browse("ana")` are logged in to the lab of `sqlite_bench`; with no name they are not."""
+
+import shutil
+
+import pytest
+
+from tests.web.chromium import FLAGS, Visitors, running
+from tests.web.client import Client, serving
+
+
+@pytest.fixture
+def served(sqlite_bench):
+    return serving(sqlite_bench)
+
+
+@pytest.fixture
+def client(served):
+    return lambda user=None: Client.of(served, user)
+
+
+@pytest.fixture(scope="session")
+def chromium():
+    path = shutil.which("chromium") or shutil.which("chromium-browser")
+    if path is None:
+        pytest.skip("there is no chromium on PATH, so the browser tests cannot run")
+    from playwright.sync_api import expect, sync_playwright
+
+    expect.set_options(timeout=30_000)
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=path, args=FLAGS)
+        yield browser
+        browser.close()
+
+
+@pytest.fixture
+def visitors(chromium):
+    """For a server of the test's own: `visitors.page(address)`. Any console error or foreign request fails it."""
+    visitors = Visitors(chromium)
+    yield visitors
+    visitors.close()
+    assert visitors.faults == []
+
+
+@pytest.fixture
+def browse(served, visitors):
+    with running(served) as address:
+        yield lambda user=None: visitors.page(address, user)
+        visitors.close()
