@@ -1,0 +1,1 @@
+"""A lab full of simulated work, built through the same use cases as real work."""

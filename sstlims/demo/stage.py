@@ -1,0 +1,121 @@
+"""The demo's lab while it is being built: its people, its clock, and what they do on a day."""
+
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from itertools import count
+from pathlib import Path
+from typing import Concatenate, ParamSpec, TypeVar
+
+from sstlims.demo import simulation
+from sstlims.engine.injection import Preparation
+from sstlims.lab import accounts, equipment, methods, passwords, results, review, sample_sets
+from sstlims.lab.access import Credentials
+from sstlims.lab.dossier import Dossier
+from sstlims.lab.founding import create_lab
+from sstlims.lab.identity import Actor, account
+from sstlims.lab.injections import import_injections
+from sstlims.lab.lab import Lab, server_time
+from sstlims.lab.own_account import change_password
+from sstlims.lab.policy import Policy
+from sstlims.lab.signatures import signing
+from sstlims.lab.transaction import Transaction
+from sstlims.ledger.actions import Role
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+INSTRUMENT = "HPLC-1 (simulated)"
+COLUMN = "C18-001 (simulated)"
+FOUNDED_DAYS_AGO = 120
+
+
+class Calendar:
+    """The demo's clock. Its work lies in the past, and each reading is a little later than the last."""
+
+    def __init__(self) -> None:
+        self._today = server_time().replace(hour=8, minute=0, second=0, microsecond=0)
+        self.now = self._today - timedelta(days=FOUNDED_DAYS_AGO)
+
+    def __call__(self) -> datetime:
+        self.now += timedelta(seconds=37)
+        return self.now
+
+    def turn_to(self, days_ago: int) -> None:
+        """To the morning of that day, but never backwards."""
+        self.now = max(self.now, self._today - timedelta(days=days_ago))
+
+    def wait(self, minutes: float) -> None:
+        self.now += timedelta(minutes=minutes)
+
+
+@dataclass
+class Stage:
+    """Each role has one account, whose user name is the role. `advance` is called after each slow step."""
+
+    lab: Lab
+    calendar: Calendar
+    passwords: dict[Role, str]
+    advance: Callable[[], None]
+
+    def __post_init__(self) -> None:
+        self._seeds = count(1)
+
+    def do(
+        self, role: Role, use_case: Callable[Concatenate[Transaction, Actor, P], T], *args: P.args, **kwargs: P.kwargs
+    ) -> T:
+        with self.lab.write() as tx:
+            return use_case(tx, Actor(role.value, account(tx, role).credential), *args, **kwargs)
+
+    def credentials(self, role: Role) -> Credentials:
+        return Credentials(role.value, self.passwords[role], origin="the demo")
+
+    def run_set(self, batch: str, wear: float, *, bubble_in: int | None = None, column: str = COLUMN) -> Dossier:
+        """The analyst makes six injections now, and processes them."""
+        files = simulation.replicates(next(self._seeds), wear, self.calendar(), bubble_in=bubble_in)
+        self.calendar.wait(50)
+        heading = sample_sets.Heading(f"Simulated batch {batch}", simulation.METHOD_NAME, INSTRUMENT, column, batch)
+        created = self.do(Role.ANALYST, sample_sets.create, heading)
+        imported = self.do(Role.ANALYST, import_injections, INSTRUMENT, files)
+        placements = [sample_sets.Placement(injection.id, Preparation()) for injection in imported]
+        self.do(Role.ANALYST, sample_sets.add_injections, created.id, placements)
+        processed = self.do(Role.ANALYST, results.process, created.id)
+        self.advance()
+        return processed
+
+    def sign(self, dossier: Dossier, *steps: review.Step, comment: str = "") -> Dossier:
+        """Each step by the first role that may take it. The comment goes with the last."""
+        for step in steps:
+            self.calendar.wait(45)
+            with signing(self.lab, self.credentials(step.action.roles[0]), dossier.id) as act:
+                dossier = review.sign(act, step, dossier.id, dossier.version().record, comment * (step is steps[-1]))
+            self.advance()
+        return dossier
+
+
+@contextmanager
+def set_up(home: Path, advance: Callable[[], None]) -> Iterator[Stage]:
+    """A new lab with its people, an instrument, a column and an approved method."""
+    calendar, chosen = Calendar(), {role: passwords.generate(Policy(), role) for role in Role}
+    first = accounts.NewAccount(Role.ADMINISTRATOR.value, "Demo Administrator", chosen[Role.ADMINISTRATOR])
+    create_lab(home, "Demo laboratory (simulated data)", first, Policy(password_days=0), clock=calendar)
+    with Lab.open(home, clock=calendar) as lab:
+        stage = Stage(lab, calendar, chosen, advance)
+        for role in Role:
+            if role is not Role.ADMINISTRATOR:
+                _hire(stage, role)
+            advance()
+        stage.do(Role.ADMINISTRATOR, equipment.register, equipment.Instrument, INSTRUMENT, time_zone="UTC")
+        stage.do(Role.ANALYST, equipment.register, equipment.Column, COLUMN, description="150 x 4.6 mm, 5 µm")
+        draft = stage.do(Role.ANALYST, methods.draft, simulation.METHOD)
+        with signing(lab, stage.credentials(Role.APPROVER), draft.id) as act:
+            methods.approve(act, draft.id, draft.record)
+        yield stage
+
+
+def _hire(stage: Stage, role: Role) -> None:
+    temporary = passwords.generate(Policy(), role)
+    new = accounts.NewAccount(role.value, f"Demo {role.capitalize()}", temporary, (role,))
+    stage.do(Role.ADMINISTRATOR, accounts.create_account, new)
+    change_password(stage.lab, Credentials(role.value, temporary, origin="the demo"), stage.passwords[role])

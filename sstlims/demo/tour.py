@@ -1,0 +1,58 @@
+"""What the demo shows of itself: its accounts, its sets, their reports, and files to try."""
+
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+from sstlims.demo import simulation
+from sstlims.demo.building import on_sqlite, passwords_file
+from sstlims.errors import InputError
+from sstlims.lab import reporting
+from sstlims.lab.home import Home
+from sstlims.lab.lab import Lab
+from sstlims.lab.results import SampleSet
+from sstlims.lab.view import View
+from sstlims.store.files import write_durably
+
+_SHOWN_SETS = 4
+
+
+@dataclass(frozen=True)
+class Tour:
+    """`sets` are the latest, oldest first, each with its report. `examples` holds a method and six new injections."""
+
+    passwords: dict[str, str]
+    sets: list[tuple[SampleSet, Path]]
+    examples: Path
+
+
+def tour(path: Path) -> Tour:
+    with on_sqlite(), Lab.open(path) as lab, lab.read() as view:
+        latest = [each for each in view.page(SampleSet, size=50).items if each.versions][:_SHOWN_SETS]
+        sets = [(each, _write_report(view, each, path / "reports")) for each in reversed(latest)]
+        return Tour(_passwords(lab.home), sets, _write_examples(view, path / "examples"))
+
+
+def _passwords(home: Home) -> dict[str, str]:
+    file = passwords_file(home)
+    try:
+        return {str(user): str(password) for user, password in json.loads(file.read_bytes()).items()}
+    except (ValueError, AttributeError) as error:
+        raise InputError("it is damaged; make a new demo in another folder", source=str(file)) from error
+
+
+def _write_report(view: View, sample_set: SampleSet, folder: Path) -> Path:
+    report = reporting.report(view, sample_set.id)
+    folder.mkdir(exist_ok=True)
+    write_durably(folder / report.file_name, report.pdf)
+    return folder / report.file_name
+
+
+def _write_examples(view: View, folder: Path) -> Path:
+    """A file that is there already may have been edited, and stays."""
+    files = {source.name: source.files[0].data for source in simulation.replicates(0, 0.1, view.now)}
+    folder.mkdir(exist_ok=True)
+    for name, data in {"method.toml": simulation.METHOD.encode(), **files}.items():
+        if not (folder / name).exists():
+            write_durably(folder / name, data)
+    return folder
