@@ -19,6 +19,7 @@ if TYPE_CHECKING:
 EXAMPLES = (
     "sstlims check --method assay.toml std_*.csv --pdf report.pdf",
     "sstlims check --method impurities.toml std_*.cdf --blank blank.cdf",
+    'sstlims check --method assay.toml std_*.csv --pdf out.pdf --about "Column=C18"',
     "sstlims check --method assay.toml --sequence sequence.csv --json",
 )
 _UNCONTROLLED = "This is not a controlled record: it is not stored, audited or signed."
@@ -38,7 +39,14 @@ def check(
         typer.Option("--sequence", metavar="S.csv", help="A table of injections in order, with roles and amounts."),
     ] = None,
     pdf: Annotated[Path | None, typer.Option("--pdf", metavar="OUT", help="Write the report to this file.")] = None,
+    about: Annotated[
+        list[str] | None,
+        typer.Option("--about", metavar="LABEL=TEXT", help="A fact for page one, such as Column=C18; once for each."),
+    ] = None,
     channel: ChannelOption = None,
+    troubleshoot: Annotated[
+        bool, typer.Option("--troubleshoot", help="Look into each fault, and list the things to check.")
+    ] = False,
     as_json: JsonFlag = False,
     *,
     options: "ReadOptions",
@@ -48,15 +56,18 @@ def check(
     Needs no lab and stores nothing, so the outcome is not a controlled record. Exits with 0 if the verdict is pass, and
     with 1 if it is fail or not evaluable.
     """
+    from sstlims.cli.diagnoses import print_diagnoses
     from sstlims.cli.evaluation import print_evaluation
     from sstlims.cli.loose_set import read_loose_set
     from sstlims.engine.evaluate import evaluate
+    from sstlims.engine.troubleshooting.diagnosis import diagnose
 
     # A pattern such as *.csv also names the files that were given another job.
     others = {path.resolve() for path in (method_file, *(blanks or []), sequence) if path}
     files = [path for path in files or [] if path.resolve() not in others]
     if not files and not sequence:
         raise InputError("give the files of the injections to check, or a --sequence that lists them")
+    facts = dict(map(_fact, about or []))
     if pdf:
         check_pdf_destination(pdf)
     with progress("Reading"):
@@ -67,15 +78,28 @@ def check(
         from sstlims.reports.suitability import render_suitability
 
         with progress("Writing the report"):
-            write_atomically(pdf, render_suitability(loose.report(evaluation, datetime.now(UTC).astimezone())))
+            write_atomically(pdf, render_suitability(loose.report(evaluation, datetime.now(UTC).astimezone(), facts)))
+    diagnoses = diagnose(evaluation, loose.method) if troubleshoot else []
     if as_json:
-        about = {"controlled": False, "note": _UNCONTROLLED, "method": loose.method.name, "reading": loose.notes()}
-        print_json({"verdict": evaluation.verdict, **about, **evaluation.model_dump(mode="json")})
+        leads = {"diagnoses": [each.model_dump(mode="json") for each in diagnoses]} if troubleshoot else {}
+        status = {"controlled": False, "note": _UNCONTROLLED, "method": loose.method.name, "reading": loose.notes()}
+        print_json({"verdict": evaluation.verdict, **status, **evaluation.model_dump(mode="json"), **leads})
     else:
         say(f"{loose.method.name} ({evaluation.pharmacopoeia}), injections: {len(loose.members)}", "bold")
         say(_UNCONTROLLED)
+        if troubleshoot:
+            print_diagnoses(diagnoses)
         print_evaluation(evaluation, loose.notes())
+        if evaluation.verdict != "pass" and not troubleshoot:
+            say("To look into the faults, add --troubleshoot.")
         if pdf:
             say(f"Report: {pdf}")
     if evaluation.verdict != "pass":
         raise typer.Exit(NOT_PASSED)
+
+
+def _fact(given: str) -> tuple[str, str]:
+    label, _, text = (part.strip() for part in given.partition("="))
+    if not label or not text:
+        raise InputError(f'--about {given!r} is not a label and a text; write it like --about "Column=C18"')
+    return label, text

@@ -26,7 +26,7 @@ def print_evaluation(evaluation: Evaluation, remarks: Sequence[str] = ()) -> Non
     _print_amounts(evaluation)
     _print_limits(evaluation)
     print_list("Notes", [*remarks, *_notes(evaluation)])
-    print_list("Faults and warnings", [_fault(check, evaluation) for check in wording.faults(evaluation)])
+    print_list("Faults and warnings", [_fault(check) for check in wording.faults(evaluation)])
     say()
     if in_doubt := wording.samples_in_doubt(evaluation):
         say(f"Samples in doubt: {', '.join(in_doubt)}", STATUS_STYLES["fail"])
@@ -92,12 +92,8 @@ def _print_limits(evaluation: Evaluation) -> None:
     print_table(columns, rows, "Limits", keys=2)
 
 
-def _fault(check: Check, evaluation: Evaluation) -> str:
-    limit = wording.limit_of(check, evaluation)
-    what = ", ".join(filter(None, (check.component or limit.component, limit.figure, wording.subject_of(check))))
-    requirement = wording.requirement_of(check, evaluation)
-    value = " ".join(filter(None, (check.rounded, requirement and f"(limit {requirement})")))
-    return f"{wording.STATUS_WORDS[check.status]}  " + ": ".join(filter(None, (what, value, check.reason)))
+def _fault(check: Check) -> str:
+    return f"{wording.STATUS_WORDS[check.status]}  {check.reason}"
 
 
 def _notes(evaluation: Evaluation) -> Iterator[str]:
@@ -108,7 +104,6 @@ def _notes(evaluation: Evaluation) -> Iterator[str]:
         texts = [*injection.warnings]
         texts += [f"excluded: {injection.excluded}"] if injection.excluded is not None else []
         texts += [f"manual integration: {wording.describe_edit(edit)} ({edit.reason})" for edit in injection.edits]
-        texts += [f"{peak.component}: {flag}" for peak in injection.peaks if peak.component for flag in peak.flags]
         for text in texts:
             concerned[text][injection.name] = None
     for text, names in concerned.items():

@@ -1,7 +1,7 @@
 """A sample set put together from files on the command line, outside any lab."""
 
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from hashlib import sha256
@@ -41,7 +41,8 @@ class LooseSet:
                 concerned[text].append(member.injection.name)
         return [f"{listed(names)}: {text}" for text, names in concerned.items()]
 
-    def report(self, evaluation: Evaluation, printed_at: datetime) -> SuitabilityReport:
+    def report(self, evaluation: Evaluation, printed_at: datetime, stated: Mapping[str, str]) -> SuitabilityReport:
+        """What the user `stated` is printed beside what the files say, and never in its place."""
         facts = {
             "Method": self.method.name,
             "Method file": self.method_file.name,
@@ -62,6 +63,8 @@ class LooseSet:
             for member in self.members
         }
         given = {label: value for label, value in facts.items() if value}
+        taken = {*given, "Pharmacopoeia", "Injections"}
+        given |= {f"{label} (as stated)" if label in taken else label: text for label, text in stated.items()}
         return SuitabilityReport(self.method.name, given, evaluation, sources, printed_at)
 
 

@@ -9,6 +9,7 @@ from sstlims.engine.method import Method
 from sstlims.engine.method.catalogue import field_definitions
 from sstlims.engine.results import FieldInfo, InjectionResult, Peak
 from sstlims.engine.wording import listed
+from sstlims.reports.wording import difference_of
 
 _USUAL = ("retention_time", "area", "height", "area_percent", "plates", "tailing", "resolution")
 _ORIGIN_MARKS = {"derived": ("†", "derived from imported figures"), "imported": ("‡", "imported as the vendor gave it")}
@@ -50,7 +51,7 @@ def print_comparisons(result: InjectionResult, method: Method | None) -> None:
             styled(heading(infos[each.field], result.unit)),
             styled(format_figure(each.ours, infos[each.field])),
             styled(format_figure(each.vendor, infos[each.field])),
-            styled(NO_FIGURE if each.percent_difference is None else f"{each.percent_difference:+.2f}"),
+            styled(difference_of(each)),
             styled("yes") if each.agrees else styled("NO", "bold red"),
         ]
         for number, peak in enumerate(result.peaks, 1)

@@ -112,7 +112,8 @@ class Check(Stored):
 
     `limit` indexes `Evaluation.limits`, and is None for a rule that always applies. `injection` is None for a statistic
     over several, which `injections` names. `peak` indexes that injection's peaks. `in_doubt` names the samples that a
-    failed bracket encloses.
+    failed bracket encloses. `reason` is a sentence that stands alone; `cause` is the part of it that a table with the
+    subject and the value still lacks.
     """
 
     component: str | None
@@ -123,6 +124,7 @@ class Check(Stored):
     rounded: str | None = None
     status: Status
     reason: str | None = None
+    cause: str | None = None
     limit: int | None = None
     peak: int | None = None
     injections: tuple[str, ...] = ()

@@ -29,6 +29,20 @@ def test_a_pass_exits_with_0_and_is_marked_as_not_controlled(check):
         assert sha256(Path(name).read_bytes()).hexdigest() in " ".join(pages)
 
 
+def test_page_one_gives_stated_facts_beside_those_of_the_files(check):
+    check(*write_replicates(1), "--pdf", "out.pdf", "--about", "Column=C18 µ-α <b>&", "--about", "Method=Another")
+    first = pages_of(Path("out.pdf").read_bytes())[0]
+    for words in ("Column C18 µ-α <b>&", "Method Caffeine assay", "Method (as stated) Another"):
+        assert words in first
+    assert check("std_1.csv", "--about", "C18").status == 2
+
+
+def test_page_one_says_once_that_figures_are_imported(check):
+    Path("table.csv").write_text("Name,RT,Area,Width @ 50%\nCaffeine,3.0,500,0.05\n")
+    assert check("table.csv", "--pdf", "out.pdf").status == 0
+    assert pages_of(Path("out.pdf").read_bytes())[0].count("derived from a peak table") == 1
+
+
 def test_json_is_one_document_with_the_fixed_keys(check):
     document = check(*write_replicates(), "--json", "--pdf", "out.pdf").json
     assert (document["verdict"], document["controlled"]) == ("pass", False)
@@ -41,7 +55,7 @@ def test_a_failure_exits_with_1_and_names_the_fault(check):
     write_method(METHOD.replace("5000", "9000"))
     outcome = check(*write_replicates(1))
     assert outcome.status == 1
-    assert "FAIL  Caffeine, Plates, std_1.csv" in outcome.out
+    assert "FAIL  Caffeine in std_1.csv: plates is 56" in outcome.out
     assert "Verdict: FAIL" in outcome.out
 
 

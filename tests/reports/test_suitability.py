@@ -129,7 +129,6 @@ def test_an_exclusion_stays_visible_with_statistics_both_ways():
 def test_manual_integration_is_flagged_wherever_its_figures_appear():
     edit = ManualEdit(kind="move_end", at=3.0, to=3.25, reason="Baseline rose")
     text = text_of(with_injection(injection("std_1", edits=(edit,), peaks=(peak(code="Bb", manual=True),))))
-    assert "Integrated manually: std_1" in text
     assert "End of the peak at 3.0 min moved to 3.25 min Baseline rose" in text
     for place in ("[M] 1.11 PASS", "[M] std_1 3.000", "[M] 1 Caffeine Bb", "1 [M] Caffeine", "[M] 1.11 at most"):
         assert place in text
@@ -149,7 +148,6 @@ def test_disagreement_with_the_vendor_is_flagged():
         Comparison(field="height", ours=100, vendor=100, percent_difference=0, agrees=True),
     )
     pages = printed(report(with_injection(injection("std_1", peaks=(peak(comparisons=comparisons),)))))
-    assert "disagree with the vendor's in: std_1" in pages[0]
     assert "Area (mAU·s) 751.988 700.000 +7.43 △ DISAGREES" in " ".join(pages)
     assert "Height (mAU) 100.000 100.000 +0.00 agrees" in " ".join(pages)
 

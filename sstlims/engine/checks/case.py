@@ -96,10 +96,10 @@ class Case:
         return f"it needs at least {least} {wanted}, and has {found or 'none'}"
 
     def unable(self, subject: Subject, cause: str) -> Check:
-        return self._check(subject, "not_evaluable", f"cannot be evaluated: {cause}")
+        return self._check(subject, "not_evaluable", "cannot be evaluated: ", cause)
 
     def met_by_absence(self, subject: Subject, absence: str) -> Check:
-        return self._check(subject, "pass", f"is within the limit, as {absence}")
+        return self._check(subject, "pass", "is within the limit, as ", absence)
 
     def judged(self, subject: Subject, value: Value, doubt: str | None = None, errors: Bounds | None = None) -> Check:
         """A value in doubt can fail but cannot pass."""
@@ -111,15 +111,15 @@ class Case:
         over = f" over {counted(len(subject.members), 'injection')}" if len(subject.members) > 1 else ""
         found = {"value": value, "rounded": rounded}
         if doubt and status != "fail":
-            return self._check(subject, "not_evaluable", f"cannot be relied on: {doubt}", **found)
+            return self._check(subject, "not_evaluable", "cannot be relied on: ", doubt, **found)
         if status != "pass":
             caveat = f"; note that {doubt}" if doubt else ""
-            return self._check(subject, status, f"is {rounded}{unit}{over}, {breach}{unit}{caveat}", **found)
+            return self._check(subject, status, f"is {rounded}{unit}{over}, ", f"{breach}{unit}{caveat}", **found)
         if objection := self._vendor_objection(subject):
-            return self._check(subject, "warning", f"is {rounded}{unit} here, but {objection}{unit}", **found)
+            return self._check(subject, "warning", f"is {rounded}{unit} here, but ", f"{objection}{unit}", **found)
         if saved_by_rounding(value, errors or self.limit.errors):
-            return self._check(subject, "pass", f"is {value:.6g}{unit}, which rounds to {rounded}{unit}", **found)
-        return self._check(subject, "pass", None, **found)
+            return self._check(subject, "pass", "is ", f"{value:.6g}{unit}, which rounds to {rounded}{unit}", **found)
+        return self._check(subject, "pass", "", None, **found)
 
     def _vendor_objection(self, subject: Subject) -> str | None:
         for comparison in subject.row.comparisons if subject.row and self.limit.statistic is None else ():
@@ -130,7 +130,7 @@ class Case:
                 return f"the vendor's {theirs.rounded} is {theirs.breach}"
         return None
 
-    def _check(self, subject: Subject, status: Status, predicate: str | None, **found: Any) -> Check:
+    def _check(self, subject: Subject, status: Status, verb: str, cause: str | None, **found: Any) -> Check:
         opening = f"{subject}: {within_a_sentence(self.figure)}" if str(subject) else self.figure
         return Check(
             component=subject.component,
@@ -138,7 +138,8 @@ class Case:
             statistic=self.limit.statistic,
             injection=subject.sheet.name if subject.sheet else None,
             status=status,
-            reason=f"{opening} {predicate}" if predicate else None,
+            reason=f"{opening} {verb}{cause}" if cause else None,
+            cause=cause,
             limit=self.index,
             peak=subject.row.index if subject.row else None,
             injections=tuple(sheet.name for sheet in subject.members),

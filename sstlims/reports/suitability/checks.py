@@ -36,7 +36,7 @@ def fault_table(evaluation: Evaluation) -> Story:
 def _fault_row(checks: Sequence[Check], evaluation: Evaluation, manual: set[str]) -> Row:
     first = checks[0]
     limit = wording.limit_of(first, evaluation)
-    reasons = {check.reason or "" for check in checks}
+    cause, *others = dict.fromkeys(map(wording.cause_of, checks))
     return [
         status_cell(first.status),
         first.component or limit.component,
@@ -44,7 +44,7 @@ def _fault_row(checks: Sequence[Check], evaluation: Evaluation, manual: set[str]
         listed([wording.subject_of(check) for check in checks]),
         Cell(_observed(checks, manual), style.STRONG),
         wording.requirement_of(first, evaluation),
-        reasons.pop() if len(reasons) == 1 else counted(len(checks), "check"),
+        f"{cause}; and {counted(len(others), 'other reason')}" if others else cause,
     ]
 
 
@@ -75,25 +75,28 @@ def check_table(evaluation: Evaluation) -> Story:
     manual = _manual_injections(evaluation)
     columns = [Column("No.", figures=True), *map(Column, ("Component", "Figure", "Injection"))]
     columns += [Column("Unrounded", figures=True), Column("Compared", figures=True), Column("Limit"), Column("Result")]
-    rows = [_check_row(check, evaluation, manual) for check in evaluation.checks]
-    if any(row[-1] for row in rows):
-        columns.append(Column("Reason"))
-    return table(columns, (row[: len(columns)] for row in rows)) + _manual_note(evaluation.checks, manual)
+    notes: dict[str, int] = {}
+    story = table(columns, [_check_row(check, evaluation, manual, notes) for check in evaluation.checks])
+    story += [note(text, mark=f"({number})") for text, number in notes.items()]
+    return story + _manual_note(evaluation.checks, manual)
 
 
-def _check_row(check: Check, evaluation: Evaluation, manual: set[str]) -> Row:
+def _check_row(check: Check, evaluation: Evaluation, manual: set[str], notes: dict[str, int]) -> Row:
+    """The check's reason is added to `notes`, and the row gives its number."""
     limit = wording.limit_of(check, evaluation)
-    doubt = f"In doubt: {', '.join(check.in_doubt)}" if check.in_doubt else ""
+    doubt = f"in doubt: {', '.join(check.in_doubt)}" if check.in_doubt else ""
+    result = status_cell(check.status)
+    if text := "; ".join(filter(None, (wording.cause_of(check), doubt))):
+        result = Cell(f"{result.text} ({notes.setdefault(text, len(notes) + 1)})", result.tone)
     return [
         "" if check.limit is None else str(check.limit + 1),
         check.component or limit.component,
         limit.figure,
-        check.injection or ", ".join(check.injections),
+        wording.subject_of(check),
         "" if check.value is None else f"{check.value:.8g}",
         marked(_observed([check], manual), check.status) if check.rounded else NO_FIGURE,
         wording.requirement_of(check, evaluation),
-        status_cell(check.status),
-        "\n".join(filter(None, (check.reason, doubt))),
+        result,
     ]
 
 

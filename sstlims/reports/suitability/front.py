@@ -9,17 +9,9 @@ from sstlims.reports.content import Control, SuitabilityReport
 from sstlims.reports.pdf import style
 from sstlims.reports.pdf.blocks import Banner, Bookmark, Story, bullets, paragraph
 from sstlims.reports.pdf.table import facts_table
-from sstlims.reports.suitability.figures import is_manual
 
 _NOTABLE: dict[str, Callable[[InjectionResult], bool]] = {
     "Excluded from the checks: {}. The reasons are under Exclusions.": lambda injection: injection.excluded is not None,
-    "Integrated manually: {}. The reasons are under Manual integration.": is_manual,
-    "Figures disagree with the vendor's in: {}. Both are given with each injection.": lambda injection: any(
-        not comparison.agrees for peak in injection.peaks for comparison in peak.comparisons
-    ),
-    "Figures were imported or derived from a peak table, not measured here, in: {}.": lambda injection: any(
-        origin != "measured" for peak in injection.peaks for origin in peak.origins.values()
-    ),
     "Warnings about the data are given with: {}.": lambda injection: (
         bool(injection.warnings) or any(peak.flags for peak in injection.peaks)
     ),

@@ -15,7 +15,7 @@ from sstlims.reports.pdf.marks import STATUS_MARKS, marked
 from sstlims.reports.pdf.table import table, wide_table
 from sstlims.reports.suitability.chromatogram import LEGEND, Chromatogram
 from sstlims.reports.suitability.figures import MANUAL, Figures, Notes
-from sstlims.reports.wording import describe_edit, role_words
+from sstlims.reports.wording import describe_edit, difference_of, role_words
 
 
 def injection_pages(report: SuitabilityReport, figures: Figures) -> Story:
@@ -104,7 +104,7 @@ def _comparisons(injection: InjectionResult, figures: Figures) -> Story:
             figures.label(each.field, injection.unit),
             NO_FIGURE if each.ours is None else format_figure(each.ours, figures.info(each.field)),
             format_figure(each.vendor, figures.info(each.field)),
-            NO_FIGURE if each.percent_difference is None else f"{each.percent_difference:+.2f}",
+            difference_of(each),
             Cell("agrees") if each.agrees else marked("DISAGREES", "warning"),
         ]
         for index, peak in enumerate(injection.peaks)
