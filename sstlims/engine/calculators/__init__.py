@@ -1,0 +1,21 @@
+"""Calculators: figures from typed values, with their units checked."""
+
+from sstlims.engine.calculators import adjustments, column, detector, dwell, peaks, responses
+from sstlims.engine.calculators.model import Calculation, Calculator
+from sstlims.engine.wording import unknown_name
+from sstlims.errors import InputError
+
+CALCULATORS = {
+    calculator.name: calculator
+    for module in (peaks, detector, responses, column, dwell, adjustments)
+    for calculator in module.CALCULATORS
+}
+
+
+def calculator_named(name: str) -> Calculator:
+    if name not in CALCULATORS:
+        raise InputError(unknown_name("calculator", name, CALCULATORS))
+    return CALCULATORS[name]
+
+
+__all__ = ["CALCULATORS", "Calculation", "Calculator", "calculator_named"]

@@ -1,0 +1,136 @@
+"""The adjustments to an isocratic LC method that the harmonised chapter on chromatography permits.
+
+Changes are compared unrounded, since the bounds say how far one may go and are not results to a stated digit.
+"""
+
+from decimal import Decimal
+
+from sstlims.engine.calculators.given import Given, Input
+from sstlims.engine.calculators.model import Calculator, Worked, figure
+from sstlims.engine.criteria import Criterion
+
+_CAUTION = (
+    "For isocratic LC. System suitability must still pass, adjustments may add up, and a monograph may allow less. "
+    "Confirm the bounds in the edition in force."
+)
+
+
+def _pair(name: str, label: str, unit: str = "", *, required: bool = False) -> tuple[Input, Input]:
+    return (
+        Input(name, f"{label}, prescribed", unit, required),
+        Input(f"new_{name}", f"{label}, adjusted", unit, required),
+    )
+
+
+def _percent(old: Decimal, new: Decimal) -> Decimal:
+    return 100 * (new - old) / old
+
+
+def _bound(worked: Worked, name: str, change: Decimal, low: str, high: str) -> None:
+    worked.figures[name] = change
+    worked.criteria.append(Criterion(figure=name, min=Decimal(low), max=Decimal(high)))
+
+
+def _column(given: Given) -> Worked:
+    worked = Worked({}, notes=["The stationary phase must keep its substituent and a similar support.", _CAUTION])
+    ratio = _percent(given["length"] * given["new_particle"], given["new_length"] * given["particle"])
+    if given.has("plates", "new_plates") and not -25 <= ratio <= 50:
+        worked.figures["ratio_change"] = ratio
+        _bound(worked, "plates_change", _percent(given["plates"], given["new_plates"]), "-25", "50")
+        worked.notes.insert(0, "L/dp is outside −25% to +50%. Only superficially porous particles may go by plates.")
+    else:
+        _bound(worked, "ratio_change", ratio, "-25", "50")
+    section = (given["new_diameter"] / given["diameter"]) ** 2
+    volume = section * given["new_length"] / given["length"]
+    flow = given.get("flow") * section * given["particle"] / given["new_particle"]
+    if flow:
+        worked.figures["scaled_flow"] = flow
+    if given.has("new_flow") and given.has("new_flow", "flow"):
+        _bound(worked, "flow_change", _percent(flow, given["new_flow"]), "-50", "50")
+    if given.has("volume"):
+        worked.figures["scaled_volume"] = given["volume"] * volume
+    return worked
+
+
+def _conditions(given: Given) -> Worked:
+    worked = Worked({}, notes=[_CAUTION])
+    for name, reach in (("flow", "50"), ("buffer", "10")):
+        if given.has(name, f"new_{name}"):
+            _bound(worked, f"{name}_change", _percent(given[name], given[f"new_{name}"]), f"-{reach}", reach)
+    for name, low, high in (("ph", "-0.2", "0.2"), ("temperature", "-10", "10"), ("wavelength", "0", "0")):
+        if given.has(name, f"new_{name}"):
+            _bound(worked, f"{name}_change", given[f"new_{name}"] - given[name], low, high)
+    for name in ("ph", "new_ph"):
+        given.require(given.get(name) <= 14, name, "a pH is at most 14")
+    if given.has("minor") or given.has("new_minor"):
+        _minor_component(given, worked)
+    given.require(bool(worked.figures), "ph", "give the prescribed and the adjusted value of at least one condition")
+    return worked
+
+
+def _minor_component(given: Given, worked: Worked) -> None:
+    share, count = given.get("minor"), given.get("components")
+    given.require(share > 0, "minor", "it is needed with new_minor")
+    given.require(count >= 2 and count == int(count), "components", "give their number, which is 2 or more")
+    given.require(share * count <= 100, "minor", f"a minor one of {count:f} components is {100 / count:.4g}% at most")
+    reach = min(share * Decimal("0.3"), Decimal(10))
+    worked.figures |= {"minor_low": share - reach, "minor_high": share + reach}
+    if given.has("new_minor"):
+        _bound(worked, "minor_relative_change", _percent(share, given["new_minor"]), "-30", "30")
+        _bound(worked, "minor_change", given["new_minor"] - share, "-10", "10")
+
+
+_CHANGE, _RELATIVE = "Adjusted − prescribed", "100 × (adjusted − prescribed) / prescribed"
+
+CALCULATORS = (
+    Calculator(
+        "column-change",
+        "Permitted change of column",
+        "Whether another column size is permitted in isocratic LC, and the flow and injection volume that go with it.",
+        (
+            *_pair("length", "Length", "mm", required=True),
+            *_pair("diameter", "Internal diameter", "mm", required=True),
+            *_pair("particle", "Particle size", "µm", required=True),
+            *_pair("flow", "Flow rate", "mL/min"),
+            *_pair("plates", "Plates (superficially porous only)"),
+            Input("volume", "Injection volume, prescribed", "µL", required=False),
+        ),
+        (
+            figure("ratio_change", "Change of L/dp", "%", _RELATIVE, 1),
+            figure("plates_change", "Change of plates", "%", _RELATIVE, 1),
+            figure("scaled_flow", "Scaled flow rate", "mL/min", "F1 (dc2² dp1) / (dc1² dp2)", 3),
+            figure("flow_change", "Flow rate against the scaled one", "%", "100 × (adjusted − scaled) / scaled", 1),
+            figure("scaled_volume", "Scaled injection volume", "µL", "V1 (L2 dc2²) / (L1 dc1²)", 2),
+        ),
+        _column,
+        {"length": "150 mm", "new_length": "100 mm", "diameter": "4.6 mm", "new_diameter": "2.1 mm"}
+        | {"particle": "5 µm", "new_particle": "3 µm", "flow": "2.0 mL/min"},
+    ),
+    Calculator(
+        "conditions-change",
+        "Permitted change of conditions",
+        "Whether changes of mobile phase, flow, temperature and wavelength are permitted in isocratic LC.",
+        (
+            *_pair("minor", "Minor component", "%"),
+            *_pair("ph", "pH"),
+            *_pair("buffer", "Buffer salt", "mM"),
+            *_pair("flow", "Flow rate", "mL/min"),
+            *_pair("temperature", "Temperature", "°C"),
+            *_pair("wavelength", "Wavelength", "nm"),
+            Input("components", "Number of components of the mobile phase", required=False),
+        ),
+        (
+            figure("minor_low", "Least share of the minor component", "%", "30% of it less, and 10 points at most", 2),
+            figure("minor_high", "Greatest share of it", "%", "30% of it more, and 10 points at most", 2),
+            figure("minor_relative_change", "Relative change of the minor component", "%", _RELATIVE, 1),
+            figure("minor_change", "Absolute change of the minor component", "%", _CHANGE, 1),
+            figure("ph_change", "Change of pH", "", _CHANGE, 2),
+            figure("buffer_change", "Change of buffer salt", "%", _RELATIVE, 1),
+            figure("flow_change", "Change of flow rate", "%", _RELATIVE, 1),
+            figure("temperature_change", "Change of temperature", "°C", _CHANGE, 1),
+            figure("wavelength_change", "Change of wavelength", "nm", _CHANGE, 1),
+        ),
+        _conditions,
+        {"minor": "30 %", "new_minor": "35 %", "components": "2", "ph": "3.0", "new_ph": "3.2"},
+    ),
+)

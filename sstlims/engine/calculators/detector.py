@@ -1,0 +1,84 @@
+"""Signal-to-noise and peak-to-valley ratios from typed heights, and noise and drift from a trace."""
+
+from pydantic import ValidationError
+
+from sstlims.engine.calculators.given import Given, Input
+from sstlims.engine.calculators.model import Calculator, Worked, defined
+from sstlims.engine.calculators.units import SIGNAL
+from sstlims.engine.fields import INJECTION_FIELDS
+from sstlims.engine.figures.noise import noise_and_drift
+from sstlims.engine.method.parts import Noise
+from sstlims.errors import InputError
+
+_NOISE_KEYS = {"start": "start", "end": "end", "segment": "segment_width", "percent": "baseline_percent"}
+
+
+def _signal_to_noise(given: Given) -> Worked:
+    height, noise = given["height"], given["noise"]
+    figures = {
+        "signal_to_noise": 2 * height / noise,
+        "signal_to_noise_empower": 2 * (height - noise / 2) / noise,
+        "signal_to_noise_simple": height / noise,
+    }
+    note = "The pharmacopoeias measure H from the middle of the noise; Empower's figure is for H from its bottom."
+    return Worked(dict(figures), notes=[note])
+
+
+def _peak_to_valley(given: Given) -> Worked:
+    given.require(given["valley"] <= given["height"], "valley", "the valley cannot be higher than the minor peak")
+    return Worked({"peak_to_valley": given["height"] / given["valley"]})
+
+
+def _noise(given: Given) -> Worked:
+    given.require(given["start"] < given["end"], "end", "it must be after the start")
+    settings = {key: float(given[name]) for name, key in _NOISE_KEYS.items() if given.has(name)}
+    try:
+        noise = Noise.model_validate(settings | {"baseline_start": settings["start"], "baseline_end": settings["end"]})
+    except ValidationError as error:
+        fault = error.errors()[0]
+        place = next((name for name, key in _NOISE_KEYS.items() if key in fault["loc"]), None)
+        raise InputError(fault["msg"].removeprefix("Value error, ").replace("Input", "it"), place=place) from None
+    figures = noise_and_drift(given.trace, noise)
+    if isinstance(reason := figures["detector_noise"], str):
+        raise InputError(reason, place="start")
+    note = (
+        f"Segments are {noise.segment_width:g} min wide; baseline noise takes {noise.baseline_percent:g}% of the run."
+    )
+    return Worked(dict(figures), notes=[note, "A peak within the range inflates every noise figure."])
+
+
+CALCULATORS = (
+    Calculator(
+        "signal-to-noise",
+        "Signal-to-noise",
+        "The ratio from a peak's height and the range of the noise.",
+        (Input("height", "Peak height H", SIGNAL), Input("noise", "Noise range h", SIGNAL)),
+        defined(["signal_to_noise", "signal_to_noise_empower", "signal_to_noise_simple"]),
+        _signal_to_noise,
+        {"height": "1.2 mAU", "noise": "40 µAU"},
+    ),
+    Calculator(
+        "peak-to-valley",
+        "Peak-to-valley ratio",
+        "For a minor peak that is not separated to the baseline.",
+        (Input("height", "Height of the minor peak", SIGNAL), Input("valley", "Height of the valley", SIGNAL)),
+        defined(["peak_to_valley"]),
+        _peak_to_valley,
+        {"height": "3.0 mAU", "valley": "1.2 mAU"},
+    ),
+    Calculator(
+        "noise",
+        "Noise and drift",
+        "Detector and baseline noise and drift over a range of a trace.",
+        (
+            Input("start", "Start of the range", "min", allows="zero"),
+            Input("end", "End of the range", "min"),
+            Input("segment", "Width of a segment", "min", required=False),
+            Input("percent", "Share of the run for baseline noise", "%", required=False),
+        ),
+        defined(INJECTION_FIELDS),
+        _noise,
+        {"start": "1 min", "end": "4 min"},
+        trace="the file of an injection with a range that has no peak",
+    ),
+)

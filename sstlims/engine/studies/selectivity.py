@@ -1,0 +1,61 @@
+"""Whether a peak stands apart from its neighbours, and from whatever a blank shows in its place."""
+
+from collections.abc import Sequence
+
+from sstlims.engine.estimates import Estimate, estimate
+from sstlims.engine.studies import design
+from sstlims.engine.studies.kind import Column, Figure, Findings, Kind
+from sstlims.engine.studies.model import Observation, Plan, Units
+from sstlims.errors import InputError
+
+_OF_SMALLEST = "response of a blank / the smallest response of a solution"
+_FIGURES = (
+    Figure("resolution", "Least resolution", "", "The least of any solution, to a neighbour on either side", 2, "min"),
+    Figure("interference", "Largest interference", "%", f"100 × the largest {_OF_SMALLEST}", 2, "max"),
+    Figure("point_interference", "Interference", "%", f"100 × the {_OF_SMALLEST}", 2),
+)
+
+
+def _calculate(_plan: Plan, observations: Sequence[Observation], _units: Units) -> Findings:
+    for each in observations:
+        if min(each.value or 0, each.resolution or 0) < 0:
+            raise InputError("a response or a resolution cannot be below zero", place=each.name)
+        if each.blank and each.value is None:
+            raise InputError("a blank needs a response; write 0 if it shows no peak", place=each.name)
+    blanks = [each.value or 0.0 for each in observations if each.blank]
+    responses = [each.value for each in observations if not each.blank and each.value is not None]
+    resolutions = [each.resolution for each in observations if not each.blank and each.resolution is not None]
+
+    def interference(name: str, blank: float | None) -> Estimate:
+        if blank is None or not responses:
+            return estimate(name, "there is no blank" if responses else "no solution has a response to compare with")
+        least = min(responses)
+        return estimate(name, design.percent_of(blank, least) if least else "a solution has a response of zero")
+
+    return Findings(
+        figures=[
+            estimate("resolution", min(resolutions) if resolutions else "no solution has a neighbouring peak"),
+            interference("interference", max(blanks, default=None)),
+        ],
+        design=[
+            design.at_least(1, len(blanks), "blank", design.OWN),
+            design.at_least(1, len(resolutions), "resolution", design.OWN),
+        ],
+        essential=[("resolution",), ("interference",)],
+        points=[(interference("point_interference", each.value),) if each.blank else () for each in observations],
+        notes=["Resolution and blanks cannot show a substance that elutes under the peak; that needs other evidence."],
+    )
+
+
+SELECTIVITY = Kind(
+    "selectivity",
+    "Selectivity",
+    "Resolution from the neighbouring peaks, and interference in blanks and placebos.",
+    (
+        Column("blank", ("role", "type", "sample type")),
+        Column("value", ("response", "area", "peak area", "height", "value")),
+        Column("resolution", ("resolution", "rs", "usp resolution"), required=False),
+    ),
+    _FIGURES,
+    _calculate,
+)
