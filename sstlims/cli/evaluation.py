@@ -26,7 +26,7 @@ def print_evaluation(evaluation: Evaluation, remarks: Sequence[str] = ()) -> Non
     _print_amounts(evaluation)
     _print_limits(evaluation)
     print_list("Notes", [*remarks, *_notes(evaluation)])
-    print_list("Faults and warnings", [_fault(check) for check in wording.faults(evaluation)])
+    print_list("Faults and warnings", [fault_line(check) for check in wording.faults(evaluation)])
     say()
     if in_doubt := wording.samples_in_doubt(evaluation):
         say(f"Samples in doubt: {', '.join(in_doubt)}", STATUS_STYLES["fail"])
@@ -37,7 +37,8 @@ def print_evaluation(evaluation: Evaluation, remarks: Sequence[str] = ()) -> Non
 def _print_summaries(evaluation: Evaluation) -> None:
     groups: dict[str, list[Summary]] = defaultdict(list)
     for summary in evaluation.summaries:
-        groups[wording.role_words(summary.role, summary.label)].append(summary)
+        if summary.role != "sample":
+            groups[wording.role_words(summary.role, summary.label)].append(summary)
     wanted = [("retention_time", "mean"), ("retention_time", "rsd"), ("area", "mean"), ("area", "rsd")]
     wanted += [("plates", "mean"), ("tailing", "mean"), ("resolution", "mean")]
     wanted = [(name, statistic) for name, statistic in wanted if name in evaluation.fields]
@@ -72,7 +73,7 @@ def _print_amounts(evaluation: Evaluation) -> None:
         values = [amounts.get(component) for component in components]
         if any(value is not None for value in values):
             cells = (format_figure(value, evaluation.fields["amount"]) for value in values)
-            rows.append([injection.name, *cells])
+            rows.append([injection.name + " (excluded)" * (injection.excluded is not None), *cells])
     headings = (f"{each.component} ({each.amount_unit})".removesuffix(" ()") for each in evaluation.calibrations)
     print_table([Column("Injection"), *(Column(text, figures=True) for text in headings)], rows, "Amounts")
 
@@ -92,7 +93,7 @@ def _print_limits(evaluation: Evaluation) -> None:
     print_table(columns, rows, "Limits", keys=2)
 
 
-def _fault(check: Check) -> str:
+def fault_line(check: Check) -> str:
     return f"{wording.STATUS_WORDS[check.status]}  {check.reason}"
 
 

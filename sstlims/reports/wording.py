@@ -73,6 +73,14 @@ def requirement_of(check: Check, evaluation: Evaluation) -> str:
     return limit.requirement
 
 
+def component_of(check: Check, evaluation: Evaluation) -> str:
+    """An unknown peak goes by its retention time."""
+    if check.component is None and check.peak is not None:
+        injection = next(each for each in evaluation.injections if each.name == check.injection)
+        return f"Peak at {injection.peaks[check.peak].figures['retention_time']:.3f} min"
+    return check.component or limit_of(check, evaluation).component
+
+
 def cause_of(check: Check) -> str:
     """Why the check has its status, for a table that already gives its subject and value."""
     return check.cause or check.reason or ""

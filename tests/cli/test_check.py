@@ -37,6 +37,12 @@ def test_page_one_gives_stated_facts_beside_those_of_the_files(check):
     assert check("std_1.csv", "--about", "C18").status == 2
 
 
+def test_a_fault_of_an_unknown_peak_names_it_by_its_retention_time(check):
+    write_method(METHOD + '[[limits]]\npeaks = "unknown"\nfield = "area_percent"\nmax = 1.0\n')
+    check(*write_replicates(1), "--pdf", "out.pdf")
+    assert "FAIL Peak at 2.000 min Area percent std_1.csv 28.6" in pages_of(Path("out.pdf").read_bytes())[0]
+
+
 def test_page_one_says_once_that_figures_are_imported(check):
     Path("table.csv").write_text("Name,RT,Area,Width @ 50%\nCaffeine,3.0,500,0.05\n")
     assert check("table.csv", "--pdf", "out.pdf").status == 0

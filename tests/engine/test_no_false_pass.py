@@ -148,6 +148,12 @@ def test_a_sample_whose_weight_was_left_out_does_not_pass_on_its_amount():
     assert "a states a weight but b does not" in reasons(result)
 
 
+def test_a_peak_below_the_intercept_does_not_pass_on_a_negative_amount():
+    runs = [with_area(f"std{x}", 100 * x + 50, "standard", amounts={"Main": x}) for x in (1, 2, 3)]
+    result = evaluate(method(on_main("amount", 'role = "sample", max = 0.1')), [*runs, with_area("s", 30, "sample")])
+    assert (result.verdict, result.checks[0].value) == ("not_evaluable", pytest.approx(-0.2))
+
+
 def test_a_pass_that_is_owed_to_rounding_is_pointed_out():
     result = evaluate(method(on_main("area", "min = 2")), replicates(1.5, 2.5))
     assert result.verdict == "pass"

@@ -17,6 +17,7 @@ from sstlims.engine.results import Calibration
 
 # How far beyond the standards, as a fraction of the nearest, an amount may lie without being flagged.
 _EXTRAPOLATION = 0.1
+_BELOW_THE_LINE = "the peak is there, but its response lies below the intercept of the calibration"
 
 
 def calibrate(sheets: Sequence[Sheet], method: Method) -> tuple[Calibration, ...]:
@@ -55,7 +56,10 @@ def _add_amount(row: Row, sheet: Sheet, curve: Curve, response_factor: float, me
     else:
         row.values["amount"] = finite(in_vial / scale)
         low, high = curve.span or (in_vial, in_vial)
-        if curve.span and not (1 - _EXTRAPOLATION) * low <= in_vial <= (1 + _EXTRAPOLATION) * high:
+        within = curve.span is None or (1 - _EXTRAPOLATION) * low <= in_vial <= (1 + _EXTRAPOLATION) * high
+        if in_vial <= 0:
+            row.doubts.update(dict.fromkeys(("amount", "percent_deviation"), _BELOW_THE_LINE))
+        if not within and sheet.role not in ("blank", "sensitivity"):
             row.flags.append(f"The amount is extrapolated: {in_vial:.4g} in the vial, standards {low:g} to {high:g}.")
     _add_deviation(row, sheet)
 

@@ -108,7 +108,8 @@ class Case:
             return self.unable(subject, value)
         status, rounded, breach, _ = judge(value, self.limit, errors)
         unit = self.unit(subject.sheet or next(iter(subject.members), None))
-        over = f" over {counted(len(subject.members), 'injection')}" if len(subject.members) > 1 else ""
+        pooled = len(subject.members) > 1 and self.limit.statistic != "carry_over"
+        over = f" over {counted(len(subject.members), 'injection')}" if pooled else ""
         found = {"value": value, "rounded": rounded}
         if doubt and status != "fail":
             return self._check(subject, "not_evaluable", "cannot be relied on: ", doubt, **found)

@@ -15,6 +15,7 @@ from sstlims.reports.pdf.table import table
 from sstlims.reports.suitability.figures import MANUAL, MANUAL_NOTE, is_manual
 
 _MOST_FAULT_ROWS = 20
+_LONGEST_LIST = 60
 
 
 def fault_table(evaluation: Evaluation) -> Story:
@@ -39,13 +40,20 @@ def _fault_row(checks: Sequence[Check], evaluation: Evaluation, manual: set[str]
     cause, *others = dict.fromkeys(map(wording.cause_of, checks))
     return [
         status_cell(first.status),
-        first.component or limit.component,
+        wording.component_of(first, evaluation) if len(checks) == 1 else first.component or limit.component,
         limit.figure,
-        listed([wording.subject_of(check) for check in checks]),
+        _subjects(checks),
         Cell(_observed(checks, manual), style.STRONG),
         wording.requirement_of(first, evaluation),
         f"{cause}; and {counted(len(others), 'other reason')}" if others else cause,
     ]
+
+
+def _subjects(checks: Sequence[Check]) -> str:
+    names = list(dict.fromkeys(map(wording.subject_of, checks)))
+    return (
+        listed(names) if len(names) == 1 or len("".join(names)) <= _LONGEST_LIST else counted(len(names), "injection")
+    )
 
 
 def limits_table(evaluation: Evaluation) -> Story:
@@ -90,7 +98,7 @@ def _check_row(check: Check, evaluation: Evaluation, manual: set[str], notes: di
         result = Cell(f"{result.text} ({notes.setdefault(text, len(notes) + 1)})", result.tone)
     return [
         "" if check.limit is None else str(check.limit + 1),
-        check.component or limit.component,
+        wording.component_of(check, evaluation),
         limit.figure,
         wording.subject_of(check),
         "" if check.value is None else f"{check.value:.8g}",

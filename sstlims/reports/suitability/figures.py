@@ -68,6 +68,18 @@ class Figures:
                 key = (check.injection, check.peak, check.field)
             self._statuses[key].append(check.status)
 
+    def of_injection(self, injection: InjectionResult) -> list[str]:
+        """The shown figures, without the amounts of an injection that has none and was not checked for them."""
+        unused = {
+            name
+            for name in ("amount", "percent_deviation", "response_ratio")
+            if all(
+                p.figures.get(name) is None and (injection.name, i, name) not in self._statuses
+                for i, p in enumerate(injection.peaks)
+            )
+        }
+        return [name for name in self.shown if name not in unused] or self.shown
+
     def info(self, name: str) -> FieldInfo:
         return self.evaluation.fields.get(name) or FieldInfo(name=name, label=name, unit="", formula="", decimals=None)
 

@@ -28,7 +28,9 @@ def opening(report: SuitabilityReport) -> Story:
     return [
         Bookmark("Verdict"),
         paragraph("SYSTEM SUITABILITY REPORT", style.CAPTION, style.MUTED, after=1),
-        paragraph(report.title, style.TITLE, style.ACCENT, after=6),
+        paragraph(
+            report.title, style.TITLE if len(report.title) <= 60 else style.Font(13, bold=True), style.ACCENT, after=6
+        ),
         Banner(wording.STATUS_WORDS[verdict], verdict, wording.VERDICT_SENTENCES[verdict], detail),
         *facts_table(facts),
     ]

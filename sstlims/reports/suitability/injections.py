@@ -60,11 +60,12 @@ def _opening(number: int, injection: InjectionResult, source: InjectionSource, w
 def _peak_tables(injection: InjectionResult, figures: Figures) -> Story:
     notes = Notes()
     rows: list[Row] = []
+    shown = figures.of_injection(injection)
     for index, peak in enumerate(injection.peaks):
         name = _peak_name(index, peak)
-        cells = [figures.peak_cell(injection, index, field, notes) for field in figures.shown]
+        cells = [figures.peak_cell(injection, index, field, notes) for field in shown]
         rows.append([notes.mark(MANUAL, name) if peak.manual else name, peak.code, *cells])
-    columns = [Column("Peak"), Column("Code"), *figures.columns(figures.shown, injection.unit)]
+    columns = [Column("Peak"), Column("Code"), *figures.columns(shown, injection.unit)]
     story = wide_table(columns, rows) or [paragraph("No peak was integrated.", style.CELL)]
     if names := list(injection.figures):
         whole: Row = ["Whole injection", *(figures.injection_cell(injection, name, notes) for name in names)]

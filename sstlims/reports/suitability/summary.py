@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from sstlims.engine.fields import NO_FIGURE, format_figure
+from sstlims.engine.fields import FIELDS, NO_FIGURE, format_figure
 from sstlims.engine.results import FieldInfo, InjectionResult, Statistics, Summary
 from sstlims.reports.pdf import style
 from sstlims.reports.pdf.blocks import Story
@@ -12,6 +12,7 @@ from sstlims.reports.suitability.figures import MANUAL, Figures, Notes, is_manua
 from sstlims.reports.wording import role_words
 
 _STATISTICS = {"n": "n", "mean": "Mean", "sd": "SD", "rsd": "%RSD"}
+_OF_SAMPLES = ("retention_time", "area", "height", "area_percent", "response_ratio", "amount", "percent_deviation")
 
 
 def component_summaries(figures: Figures) -> Story:
@@ -25,35 +26,51 @@ def component_summaries(figures: Figures) -> Story:
 def _summary_tables(summary: Summary, members: list[InjectionResult], figures: Figures) -> Story:
     notes = Notes()
     counted = frozenset(injection.name for injection in members if injection.excluded is None)
-    rows = [_injection_row(injection, summary.component, figures, notes) for injection in members]
-    for statistic, row in _statistic_rows(summary.statistics, figures):
-        statuses = (figures.statistic_status(counted, summary.component, name, statistic) for name in figures.shown)
+    names = _names(summary, members, figures)
+    rows = [_injection_row(injection, summary.component, names, figures, notes) for injection in members]
+    for statistic, row in _statistic_rows(summary.statistics, names, figures):
+        statuses = (figures.statistic_status(counted, summary.component, name, statistic) for name in names)
         cells = [notes.cell(text, status) for text, status in zip(row, statuses, strict=True)]
         rows.append(toned([_STATISTICS[statistic], *cells], style.TOTAL))
     if summary.with_excluded:
-        for statistic, row in _statistic_rows(summary.with_excluded, figures):
+        for statistic, row in _statistic_rows(summary.with_excluded, names, figures):
             rows.append(toned([f"{_STATISTICS[statistic]} with excluded", *row], style.QUIET))
     units = " or ".join(dict.fromkeys(injection.unit for injection in members))
-    columns = [Column("Injection"), *figures.columns(figures.shown, units)]
+    columns = [Column("Injection"), *figures.columns(names, units)]
     caption = f"{summary.component} ({role_words(summary.role, summary.label)})"
     return wide_table(columns, rows, caption) + notes.story()
 
 
-def _injection_row(injection: InjectionResult, component: str, figures: Figures, notes: Notes) -> Row:
+def _names(summary: Summary, members: list[InjectionResult], figures: Figures) -> list[str]:
+    """The figures that were checked, and those that the component has. Samples are not summarised by peak shape."""
+    checked = {
+        check.field
+        for check in figures.evaluation.checks
+        if check.component == summary.component and {check.injection, *check.injections} & set(summary.injections)
+    }
+    peaks = [peak for injection in members for peak in injection.peaks if peak.component == summary.component]
+    wanted = [name for name in figures.shown if summary.role != "sample" or name in _OF_SAMPLES or name not in FIELDS]
+    present = {name for name in wanted if any(peak.figures.get(name) is not None for peak in peaks)}
+    return [name for name in figures.shown if name in present | checked] or figures.shown
+
+
+def _injection_row(injection: InjectionResult, component: str, names: list[str], figures: Figures, notes: Notes) -> Row:
     name = notes.mark(MANUAL, injection.name) if is_manual(injection) else injection.name
     index = next((index for index, peak in enumerate(injection.peaks) if peak.component == component), None)
     if index is None:
-        cells = [notes.absent("the peak was not found in this injection")] * len(figures.shown)
+        cells = [notes.absent("the peak was not found in this injection")] * len(names)
     else:
-        cells = [figures.peak_cell(injection, index, field, notes) for field in figures.shown]
+        cells = [figures.peak_cell(injection, index, field, notes) for field in names]
     if injection.excluded is not None:
         return toned([Cell(f"{name} (excluded)", style.STRONG), *cells], style.QUIET)
     return [name, *cells]
 
 
-def _statistic_rows(statistics: Mapping[str, Statistics], figures: Figures) -> Iterator[tuple[str, list[str]]]:
+def _statistic_rows(
+    statistics: Mapping[str, Statistics], names: list[str], figures: Figures
+) -> Iterator[tuple[str, list[str]]]:
     for statistic in _STATISTICS:
-        yield statistic, [_statistic(statistics.get(name), statistic, figures.info(name)) for name in figures.shown]
+        yield statistic, [_statistic(statistics.get(name), statistic, figures.info(name)) for name in names]
 
 
 def _statistic(statistics: Statistics | None, statistic: str, info: FieldInfo) -> str:
