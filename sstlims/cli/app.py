@@ -9,6 +9,7 @@ import typer
 
 from sstlims._version import __version__
 from sstlims.cli import check, inspection, method, peaks, serve
+from sstlims.cli.lab import trend, troubleshoot
 from sstlims.cli.usage import examples, group
 
 app = group(
@@ -23,6 +24,9 @@ app.command("inspect", epilog=examples(*inspection.EXAMPLES))(inspection.inspect
 app.command("peaks", epilog=examples(*peaks.EXAMPLES))(peaks.peaks)
 app.command("check", epilog=examples(*check.EXAMPLES))(check.check)
 app.add_typer(method.app, name="method")
+app.command("trend", epilog=examples(*trend.EXAMPLES))(trend.trend)
+app.command("systems", epilog=examples(*trend.SYSTEMS_EXAMPLES))(trend.systems)
+app.command("troubleshoot", epilog=examples(*troubleshoot.EXAMPLES))(troubleshoot.troubleshoot)
 app.command("serve", epilog=examples(*serve.EXAMPLES))(serve.serve)
 
 

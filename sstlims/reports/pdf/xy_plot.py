@@ -12,9 +12,13 @@ from sstlims.reports.pdf.blocks import Block
 from sstlims.reports.pdf.style import WIDTH
 from sstlims.reports.pdf.text import Sheet, shorten, width_of
 
-Shape = Literal["dots", "rings", "squares", "line", "dashed"]
+Shape = Literal["dots", "rings", "squares", "triangles", "crosses", "line", "dashed"]
 _KEY = 14.0
 _ROW = 10.0
+_STROKES = {
+    "triangles": ((-2.6, -2, 2.6, -2), (2.6, -2, 0, 2.6), (0, 2.6, -2.6, -2)),
+    "crosses": ((-2, -2, 2, 2), (-2, 2, 2, -2)),
+}
 
 
 @dataclass(frozen=True)
@@ -104,7 +108,10 @@ def _draw(axes: Axes, x: Sequence[float], y: Sequence[float], series: Series) ->
         axes.sheet.setLineWidth(0.7)
         for across, up in zip(*axes.place(x, y), strict=True):
             if series.shape == "rings":
-                axes.sheet.circle(across, up, 2.4)
+                axes.sheet.circle(across, up, 3)
+            elif series.shape in _STROKES:
+                strokes = _STROKES[series.shape]
+                axes.sheet.lines([(across + x0, up + y0, across + x1, up + y1) for x0, y0, x1, y1 in strokes])
             else:
                 axes.sheet.fill_box(across - 2.2, up - 2.2, 4.4, 4.4, series.ink)
 

@@ -1,0 +1,31 @@
+"""A sample set as a trend is given it."""
+
+from dataclasses import dataclass
+from datetime import datetime
+
+from sstlims.engine.method import Method
+from sstlims.engine.results import Evaluation
+
+
+@dataclass(frozen=True)
+class PastSet:
+    """A set with its current result, which `version` numbers and `record` names by its hash.
+
+    `method_id` is the version's, such as M-0001-v2. `evaluation` need hold only the fields that are being followed.
+    """
+
+    id: str
+    name: str
+    version: int
+    record: str
+    time: datetime
+    standing: str
+    instrument: str
+    column: str
+    method_id: str
+    method: Method
+    evaluation: Evaluation
+
+    @property
+    def invalidated(self) -> bool:
+        return self.standing == "invalidated"

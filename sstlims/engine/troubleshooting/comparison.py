@@ -1,0 +1,83 @@
+"""A set's figures beside those of the last set that passed."""
+
+from collections.abc import Iterator, Sequence
+
+from sstlims.engine.figures.sheet import finite
+from sstlims.engine.method import Method
+from sstlims.engine.results import Evaluation, FieldInfo
+from sstlims.engine.trends.figure import Figure, limited_figures, limits_on
+from sstlims.engine.trends.reading import read_figure
+from sstlims.engine.values import Stored
+from sstlims.engine.wording import comparable_unit
+
+# The change in a mean, in percent, that is worth a look. These are rules of thumb, and no limit.
+NOTABLE = {
+    "retention_time": 2.0,
+    "area": 5.0,
+    "height": 10.0,
+    "plates": 10.0,
+    "tailing": 10.0,
+    "resolution": 10.0,
+    "signal_to_noise": 30.0,
+}
+NOTABLE_OTHERWISE = 10.0
+# The scatter of a few injections itself scatters, so it has to double or halve.
+NOTABLE_SPREAD = 2.0
+
+
+class Difference(Stored):
+    """`percent` is 100 (now − then) / |then|. Where either value is absent, `reason` says why."""
+
+    figure: Figure
+    info: FieldInfo
+    unit: str
+    now: float | None
+    then: float | None
+    percent: float | None
+    notable: bool
+    reason: str | None
+
+
+def differences(now: Evaluation, method: Method, then: Evaluation, method_then: Method) -> list[Difference]:
+    """By component: the usual figures of the suitability injections, and every figure that the method limits."""
+    usual = [Figure(component=each.name, field=field) for each in method.components for field in NOTABLE]
+    usual += [
+        Figure(component=each.name, field=field, statistic="rsd")
+        for each in method.components
+        for field in ("retention_time", "area")
+    ]
+    order = {component.name: place for place, component in enumerate(method.components)}
+    figures = sorted(dict.fromkeys((*usual, *limited_figures(method))), key=lambda f: order.get(f.component or "", -1))
+    return list(_compared(figures, (now, method), (then, method_then)))
+
+
+def _compared(figures: Sequence[Figure], *sets: tuple[Evaluation, Method]) -> Iterator[Difference]:
+    for figure in figures:
+        new, old = (read_figure(evaluation, figure, limits_on(method, figure)) for evaluation, method in sets)
+        now, then = new.value, old.value
+        if isinstance(now, str) and isinstance(then, str):
+            continue
+        if not isinstance(now, str) and not isinstance(then, str):
+            then = (
+                then if comparable_unit(new.unit) == comparable_unit(old.unit) else f"it was in {old.unit or 'no unit'}"
+            )
+        change = None if isinstance(now, str) or isinstance(then, str) or not then else 100 * (now - then) / abs(then)
+        percent = None if change is None or isinstance(finite(change), str) else change
+        yield Difference(
+            figure=figure,
+            info=sets[0][0].fields[figure.field],
+            unit=old.unit if isinstance(now, str) else new.unit,
+            now=None if isinstance(now, str) else now,
+            then=None if isinstance(then, str) else then,
+            percent=percent,
+            notable=isinstance(now, str) if percent is None else _notable(figure, percent),
+            reason=f"now: {now}" if isinstance(now, str) else f"then: {then}" if isinstance(then, str) else None,
+        )
+
+
+def _notable(figure: Figure, percent: float) -> bool:
+    if figure.statistic == "agreement":
+        return abs(percent) >= 1
+    if figure.statistic not in ("mean", "min", "max"):
+        return not 1 / NOTABLE_SPREAD < 1 + percent / 100 < NOTABLE_SPREAD
+    return abs(percent) >= NOTABLE.get(figure.field, NOTABLE_OTHERWISE)

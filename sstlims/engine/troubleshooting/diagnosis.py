@@ -1,0 +1,166 @@
+"""Each fault of an evaluation, looked into."""
+
+from collections.abc import Iterator, Sequence
+from statistics import fmean
+
+from sstlims.engine.checks.bounds import judge
+from sstlims.engine.fields import FIELDS, unit_of
+from sstlims.engine.method import Limit, Method
+from sstlims.engine.method.limit import SPREADS
+from sstlims.engine.results import WORST_FIRST, Check, Evaluation, FieldInfo, Status
+from sstlims.engine.trends.reading import value_in
+from sstlims.engine.troubleshooting import findings
+from sstlims.engine.troubleshooting.causes import CAUSES, family_of, topic_of
+from sstlims.engine.troubleshooting.pattern import Kind, Pattern, pattern_of, shares
+from sstlims.engine.values import Stored
+
+# These set one solution against another, so their injections are no series.
+_BETWEEN_SOLUTIONS = ("agreement", "carry_over")
+
+
+class Observed(Stored):
+    """One injection's value, or the reason that it has none.
+
+    `deviation` is from the mean, in percent, and `share` is the percentage of Σ(x − mean)² that it gives. `status` is
+    that of the injection's own check, where it has one.
+    """
+
+    injection: str
+    value: float | None
+    reason: str | None
+    deviation: float | None
+    share: float | None
+    status: Status | None
+
+
+class Diagnosis(Stored):
+    """One limit on one component, or one broken rule. `faults` are the checks' own words.
+
+    `driver` is the injection that stands significantly apart from the rest, if one does.
+    """
+
+    status: Status
+    component: str | None
+    figure: str
+    requirement: str
+    field: str | None
+    statistic: str | None
+    info: FieldInfo | None
+    unit: str
+    faults: tuple[str, ...]
+    values: tuple[Observed, ...]
+    pattern: Kind | None
+    driver: str | None
+    findings: tuple[str, ...]
+    things_to_check: tuple[str, ...]
+
+
+def diagnose(evaluation: Evaluation, method: Method) -> list[Diagnosis]:
+    """The gravest first. Warnings are among them."""
+    groups: dict[tuple[int | None, str | None], list[Check]] = {}
+    for check in evaluation.checks:
+        groups.setdefault((check.limit, check.component), []).append(check)
+    found = [
+        _diagnosis(evaluation, None if index is None else method.limits[index], checks)
+        for (index, _), checks in groups.items()
+        if any(check.status != "pass" for check in checks)
+    ]
+    return sorted(found, key=lambda diagnosis: WORST_FIRST.index(diagnosis.status))
+
+
+def _diagnosis(evaluation: Evaluation, limit: Limit | None, checks: Sequence[Check]) -> Diagnosis:
+    faults = [check for check in checks if check.status != "pass"]
+    worst = min(faults, key=lambda check: (WORST_FIRST.index(check.status), -(check.value or 0)))
+    observed = _observed(evaluation, limit, checks, worst) if limit else []
+    names, values = [each.injection for each in observed], [each.value for each in observed if each.value is not None]
+    sound = len(values) == len(observed) > 1 and worst.value is not None
+    pattern = pattern_of(values) if sound else None
+    words = None if worst.limit is None else evaluation.limits[worst.limit]
+    info = evaluation.fields.get(worst.field or "")
+    unit = next((each.unit for each in evaluation.injections if each.name in names), "")
+    topics = _topics(evaluation, limit, worst, pattern or Pattern("too_few"))
+    return Diagnosis(
+        status=worst.status,
+        component=worst.component or (words.component if words else None),
+        figure=words.figure if words else "A rule for every set",
+        requirement=words.requirement if words else "",
+        field=worst.field,
+        statistic=worst.statistic,
+        info=info,
+        unit=unit_of(info, unit) if info else "",
+        faults=tuple(check.reason for check in faults if check.reason),
+        values=tuple(observed),
+        pattern=pattern.kind if pattern else None,
+        driver=names[pattern.at or 0] if pattern and pattern.kind == "one_apart" else None,
+        findings=tuple(_findings(evaluation, worst, pattern, names, values)) if pattern else (),
+        things_to_check=tuple(dict.fromkeys(cause for topic in topics for cause in CAUSES[topic])),
+    )
+
+
+def _observed(evaluation: Evaluation, limit: Limit, checks: Sequence[Check], worst: Check) -> list[Observed]:
+    """In the order in which the injections ran. Unknown peaks have no identity from one injection to the next."""
+    if limit.statistic in _BETWEEN_SOLUTIONS or (limit.peaks and worst.component is None):
+        return []
+    statuses = {check.injection: check.status for check in checks if check.injection}
+    names = set(worst.injections if limit.statistic else statuses)
+    read = {i.name: value_in(i, worst.component, limit.field) for i in evaluation.injections if i.name in names}
+    values = [value for value in read.values() if not isinstance(value, str)]
+    comparable = len(values) == len(read) > 1 and worst.value is not None
+    mean = fmean(values) if comparable else 0.0
+    parts = (shares(values) if comparable and limit.statistic in SPREADS else None) or [None] * len(read)
+    return [
+        Observed(
+            injection=name,
+            value=None if isinstance(value, str) else value,
+            reason=value if isinstance(value, str) else None,
+            deviation=100 * (value - mean) / abs(mean) if mean and not isinstance(value, str) else None,
+            share=share,
+            status=statuses.get(name),
+        )
+        for (name, value), share in zip(read.items(), parts, strict=True)
+    ]
+
+
+def _findings(
+    evaluation: Evaluation, worst: Check, pattern: Pattern, names: Sequence[str], values: Sequence[float]
+) -> Iterator[str]:
+    of_spread = worst.statistic in SPREADS
+    yield findings.pattern_in_words(pattern, names, values, of_spread)
+    if of_spread:
+        yield from findings.driver_in_words(pattern, names, values)
+    if of_spread and worst.component and worst.field in ("area", "height", "retention_time"):
+        yield from findings.fellow_travellers(evaluation, names, worst.component, worst.field)
+
+
+def _topics(evaluation: Evaluation, limit: Limit | None, worst: Check, pattern: Pattern) -> list[str]:
+    """Keys of CAUSES."""
+    if limit is None or worst.value is None:
+        return [_why_no_value(evaluation, worst)]
+    if worst.status == "not_evaluable":
+        return ["unmeasured"]
+    if limit.statistic in _BETWEEN_SOLUTIONS:
+        return [limit.statistic]
+    family = family_of(limit.field) if limit.field in FIELDS else "custom"
+    of_spread = limit.statistic in SPREADS
+    side = judge(worst.value, limit).side if limit.statistic not in SPREADS else None
+    if family == "response" and side == "above" and (limit.peaks or limit.field == "area_percent"):
+        return ["impurity"]
+    if family == "response" and side == "above" and limit.roles == ("blank",):
+        return ["carry_over"]
+    if family in ("response", "retention"):
+        return [topic_of(family, pattern, of_spread)]
+    if family == "tailing" and side == "below":
+        return ["fronting"]
+    return [family, "noise"] if family == "sensitivity" else [family]
+
+
+def _why_no_value(evaluation: Evaluation, check: Check) -> str:
+    if check.limit is None:
+        return "missing" if check.component else "set-up"
+    for injection in evaluation.injections:
+        if injection.name == check.injection or (check.injection is None and injection.name in check.injections):
+            if check.component and all(peak.component != check.component for peak in injection.peaks):
+                return "missing"
+            if isinstance(value_in(injection, check.component, check.field or ""), str):
+                return "unmeasured"
+    return "set-up"

@@ -1,0 +1,114 @@
+"""One figure of one method over time."""
+
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import dataclass
+from datetime import datetime
+from itertools import islice
+
+from sstlims.engine.method import Method
+from sstlims.engine.method.catalogue import field_definitions
+from sstlims.engine.trends.ageing import WATCHED, Drift
+from sstlims.engine.trends.figure import LEVELS, Figure, choose_figure
+from sstlims.engine.trends.nelson import USUAL_RULES, chosen_rules
+from sstlims.engine.trends.points import Point, point_of
+from sstlims.engine.trends.series import Base, series_of
+from sstlims.errors import IntegrityError
+from sstlims.lab import methods
+from sstlims.lab.equipment import Column, Instrument, named
+from sstlims.lab.trends.past_sets import PastSets
+from sstlims.lab.trends.systems import state_of
+from sstlims.lab.view import View
+from sstlims.ledger.verification import Problem
+from sstlims.reports.trend.content import Trend
+from sstlims.store.search import SubjectFilter
+
+USUAL_LAST = 200
+_MOST_COLUMNS = 6
+
+
+@dataclass(frozen=True)
+class TrendQuery:
+    """Names as they were typed. `method` takes in every version, unless it is a version's id.
+
+    `until` is exclusive. `last` keeps that many of the sets, the last created; None keeps all.
+    """
+
+    method: str
+    field: str
+    component: str | None = None
+    statistic: str | None = None
+    role: str | None = None
+    label: str | None = None
+    instrument: str | None = None
+    column: str | None = None
+    since: datetime | None = None
+    until: datetime | None = None
+    last: int | None = USUAL_LAST
+    base: Base | None = None
+    rules: tuple[int, ...] = USUAL_RULES
+
+
+def method_versions(view: View, reference: str) -> tuple[methods.MethodVersion, list[Method]]:
+    """The version that a name or an id stands for, and the content of each version, that one first.
+
+    Another version that is damaged is left out here, and reported with each set that used it.
+    """
+    chosen = methods.resolve(view, reference)
+    contents = [methods.content(view, chosen).method]
+    for version in reversed(methods.versions(view, chosen.parent)):
+        with suppress(IntegrityError):
+            contents += [methods.content(view, version).method] if version.id != chosen.id else []
+    return chosen, contents
+
+
+def trend(view: View, query: TrendQuery, progress: Callable[[], None] = lambda: None) -> Trend:
+    """`progress` is called once for each set read."""
+    rules = chosen_rules(query.rules)
+    version, contents = method_versions(view, query.method)
+    figure = choose_figure(contents, query.field, query.component, query.statistic, query.role, query.label)
+    wanted = SubjectFilter(
+        method=version.id if query.method.strip() == version.id else version.parent,
+        instrument=named(view, Instrument, query.instrument).name if query.instrument else None,
+        column=named(view, Column, query.column).name if query.column else None,
+    )
+    reader, points = PastSets(view, [figure.field]), []
+    found = (past for past in reader.matching(wanted, since=query.since) if not query.until or past.time < query.until)
+    for past in islice(found, query.last):
+        points.append(point_of(past, figure))
+        progress()
+    more = len(points) == query.last and next(found, None) is not None
+    series = series_of(points, query.base, rules)
+    drifts = [] if query.until else _drifts(view, version.parent, figure, series.points, reader.damaged)
+    return Trend(
+        **dict(series),
+        method=wanted.method,
+        method_name=version.name,
+        instrument=wanted.instrument,
+        column=wanted.column,
+        figure=figure,
+        info=next(known[figure.field].info for known in map(field_definitions, contents) if figure.field in known),
+        more=more,
+        warnings=tuple(drifts),
+        damaged=tuple(dict.fromkeys(reader.damaged)),
+    )
+
+
+def _drifts(view: View, method: str, figure: Figure, points: Sequence[Point], damaged: list[Problem]) -> list[Drift]:
+    """This figure's drift on the column that each instrument had last, as the home page reckons it."""
+    if figure.field not in WATCHED or figure.statistic not in LEVELS:
+        return []
+    fitted = {point.instrument: point.column for point in reversed(points)}
+    fitted |= {point.instrument: point.column for point in points}
+    found = []
+    for column in list(dict.fromkeys(fitted.values()))[:_MOST_COLUMNS]:
+        state = state_of(view, named(view, Column, column))
+        damaged += state.damaged
+        found += [
+            drift
+            for drift in state.drifts
+            if drift.method.startswith(f"{method}-v")
+            and fitted.get(drift.instrument) == column
+            and drift.figure.model_copy(update={"statistic": figure.statistic}) == figure
+        ]
+    return found

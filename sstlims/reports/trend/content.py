@@ -1,0 +1,21 @@
+"""The values that a trend shows."""
+
+from sstlims.engine.results import FieldInfo
+from sstlims.engine.trends.ageing import Drift
+from sstlims.engine.trends.figure import Figure
+from sstlims.engine.trends.series import Series
+from sstlims.ledger.verification import Problem
+
+
+class Trend(Series):
+    """`more` is true if earlier sets match too. A `damaged` record is not among the points."""
+
+    method: str
+    method_name: str
+    instrument: str | None
+    column: str | None
+    figure: Figure
+    info: FieldInfo
+    more: bool
+    warnings: tuple[Drift, ...]
+    damaged: tuple[Problem, ...]

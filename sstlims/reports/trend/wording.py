@@ -1,0 +1,151 @@
+"""A trend and an early warning in words."""
+
+from collections.abc import Sequence
+
+from sstlims.engine.checks.case import injections_in_words
+from sstlims.engine.fields import NO_FIGURE, STATISTICS, format_figure
+from sstlims.engine.results import FieldInfo
+from sstlims.engine.trends.ageing import Drift
+from sstlims.engine.trends.control_chart import D2, D4
+from sstlims.engine.trends.figure import Figure, Lines
+from sstlims.engine.trends.forecast import CONFIDENCE, SIGNIFICANCE
+from sstlims.engine.trends.nelson import RULES
+from sstlims.engine.trends.points import Point
+from sstlims.engine.wording import counted, within_a_sentence
+from sstlims.ledger.verification import Problem
+from sstlims.reports.trend.content import Trend
+
+EMPTY = "No sample set with a result matches."
+FORECAST_NOTE = (
+    "A straight line through the column's latest sets, given only where its slope is significant"
+    f" (p < {SIGNIFICANCE:g}). It says when the typical set will meet the limit:"
+    " one set can fail sooner, and a decline can speed up."
+)
+CONTROL_NOTE = (
+    f"σ is the base period's mean moving range / {D2}. The control limits are its mean ± 3σ, and {D4} × that mean"
+    " range. They describe the system's own variation; only the method's limits decide a verdict."
+)
+
+
+def figure_name(figure: Figure, info: FieldInfo) -> str:
+    """Such as "%RSD of area"; a mean goes by its field's name alone."""
+    if figure.statistic == "mean":
+        return info.label
+    return f"{STATISTICS[figure.statistic].label} of {within_a_sentence(info.label)}"
+
+
+def figure_title(figure: Figure, info: FieldInfo) -> str:
+    name = figure_name(figure, info)
+    return f"{figure.component}: {within_a_sentence(name)}" if figure.component else name
+
+
+def with_unit(name: str, unit: str) -> str:
+    return f"{name} ({unit})" if unit else name
+
+
+def shown(value: float | None, figure: Figure, info: FieldInfo) -> str:
+    """With a decimal more than a result's table has, since a trend is about small changes."""
+    if STATISTICS[figure.statistic].unit:
+        info = STATISTICS[figure.statistic]
+    decimals = info.decimals + 1 if info.decimals and figure.statistic != "sd" else info.decimals
+    return format_figure(value, info.model_copy(update={"decimals": None if figure.statistic == "sd" else decimals}))
+
+
+def value_of(trend: Trend, value: float | None) -> str:
+    return shown(value, trend.figure, trend.info)
+
+
+def day(point: Point) -> str:
+    return f"{point.time:%Y-%m-%d}"
+
+
+def _span(points: Sequence[Point]) -> str:
+    return f"{points[0].set} ({day(points[0])}) to {points[-1].set} ({day(points[-1])})" if points else ""
+
+
+def scope(trend: Trend) -> dict[str, str]:
+    """What is charted."""
+    figure, left_out = trend.figure, len(trend.points) - trend.statistics.n
+    injections = injections_in_words(figure.roles, figure.label, "injections")
+    each = f"{STATISTICS[figure.statistic].label} over a set's {injections}"
+    return {
+        "Method": f"{trend.method_name} ({trend.method})",
+        "Instrument": trend.instrument or "All",
+        "Column": trend.column or "All",
+        "Each point": "A set's calibration" if figure.field == "r_squared" else each,
+        "Sets": f"{len(trend.points)}" + (f", of which {left_out} not in the statistics" if left_out else ""),
+        "Period": _span(trend.points) or NO_FIGURE,
+    }
+
+
+def statistics(trend: Trend) -> dict[str, str]:
+    overall, control = trend.statistics, trend.control
+    facts = {
+        "Mean": value_of(trend, overall.mean),
+        "SD": NO_FIGURE if overall.sd is None else f"{overall.sd:.4g}",
+        "%RSD": format_figure(overall.rsd, STATISTICS["rsd"]),
+    }
+    if control is None:
+        return facts | {"Control limits": f"None: {trend.control_reason}"}
+    return facts | {
+        "Centre line": value_of(trend, control.centre),
+        "σ": f"{control.sigma:.4g}",
+        "Control limits": f"{value_of(trend, control.lower)} to {value_of(trend, control.upper)}",
+        "Moving range": f"mean {control.mean_range:.4g}, upper limit {control.upper_range:.4g}",
+        "Base period": f"{counted(control.n, 'set')}, {_span([point for point in trend.points if point.in_base])}",
+    }
+
+
+def notes(trend: Trend) -> list[str]:
+    cut = [f"These are the last {len(trend.points)} sets; earlier ones match too."] if trend.more else []
+    return [*cut, *trend.notes]
+
+
+def signals(trend: Trend) -> list[str]:
+    """A line for each chosen rule and for the moving range, whether broken or not."""
+    if trend.control is None:
+        return []
+    found = {
+        f"Rule {number}, {RULES[number].description}": [p.set for p in trend.points if number in p.rules]
+        for number in trend.rules
+    }
+    found["Moving range above its limit"] = [point.set for point in trend.points if point.range_exceeded]
+    return [f"{rule}: {_sets(sets)}" for rule, sets in found.items()]
+
+
+def _sets(sets: Sequence[str]) -> str:
+    if len(sets) > 3:
+        return f"{len(sets)} sets, first {sets[0]} and last {sets[-1]}"
+    return ", ".join(sets) or "none"
+
+
+def limits_in_words(lines: Lines) -> str:
+    return ", ".join(
+        f"{word} {bound:f}" for word, bound in (("min", lines.min), ("max", lines.max)) if bound is not None
+    )
+
+
+def remarks_on(point: Point) -> str:
+    said = [f"{change} from here" for change in point.changes]
+    said += [f"Rule{'s' * (len(point.rules) > 1)} {', '.join(map(str, point.rules))}"] if point.rules else []
+    said += ["Large moving range"] if point.range_exceeded else []
+    return "; ".join([*said, *([f"Not in the statistics: {point.reason}"] if point.reason else [])])
+
+
+def drift_subject(drift: Drift) -> str:
+    return figure_title(drift.figure.model_copy(update={"statistic": "mean"}), drift.info)
+
+
+def drift_in_words(drift: Drift) -> str:
+    """Such as "Main: plates drifting downwards. About 120 injections left before the limit of 2000 (95% …)"."""
+    coming, way = drift.forecast, "upwards" if drift.side == "max" else "downwards"
+    opening = f"{drift_subject(drift)} drifting {way}."
+    interval = f"{CONFIDENCE:.0%} interval {coming.earliest} to {coming.latest}"
+    if coming.remaining == 0:
+        return f"{opening} The trend has reached the limit of {drift.limit:f}."
+    left = counted(coming.remaining, "injection")
+    return f"{opening} About {left} left before the limit of {drift.limit:f} ({interval})."
+
+
+def damage(problem: Problem) -> str:
+    return f"Left out: {problem.record}, because {problem.message}."

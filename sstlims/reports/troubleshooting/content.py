@@ -1,0 +1,51 @@
+"""The values that troubleshooting shows."""
+
+from datetime import datetime
+
+from sstlims.engine.results import Verdict
+from sstlims.engine.trends.history import PastSet
+from sstlims.engine.troubleshooting.comparison import Difference
+from sstlims.engine.troubleshooting.diagnosis import Diagnosis
+from sstlims.engine.values import Stored
+from sstlims.ledger.verification import Problem
+
+
+class Described(Stored):
+    """Which result of which set."""
+
+    id: str
+    name: str
+    version: int
+    record: str
+    time: datetime
+    verdict: Verdict
+    standing: str
+    method: str
+    instrument: str
+    column: str
+
+
+class Troubleshooting(Stored):
+    """`excluded` has the reason for each excluded injection. A `damaged` record may be a later passing set."""
+
+    set: Described
+    diagnoses: tuple[Diagnosis, ...]
+    excluded: dict[str, str]
+    last_passing: Described | None
+    differences: tuple[Difference, ...]
+    damaged: tuple[Problem, ...]
+
+
+def described(past: PastSet) -> Described:
+    return Described(
+        id=past.id,
+        name=past.name,
+        version=past.version,
+        record=past.record,
+        time=past.time,
+        verdict=past.evaluation.verdict,
+        standing=past.standing,
+        method=past.method_id,
+        instrument=past.instrument,
+        column=past.column,
+    )

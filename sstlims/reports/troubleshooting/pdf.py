@@ -1,0 +1,60 @@
+"""The troubleshooting report. It is made afresh from signed results each time, and is not itself a record."""
+
+from datetime import datetime
+
+from sstlims.engine.troubleshooting.diagnosis import Diagnosis
+from sstlims.reports.pdf import style
+from sstlims.reports.pdf.blocks import Banner, Story, bullets, note, paragraph, section
+from sstlims.reports.pdf.columns import Column, Row
+from sstlims.reports.pdf.marks import STATUS_MARKS, marked
+from sstlims.reports.pdf.page import PageFrame, build_pdf
+from sstlims.reports.pdf.table import facts_table, table, toned
+from sstlims.reports.trend.pdf import opening, plot
+from sstlims.reports.troubleshooting import wording
+from sstlims.reports.troubleshooting.content import Troubleshooting
+from sstlims.reports.wording import STATUS_WORDS, VERDICT_SENTENCES
+
+
+def render_troubleshooting(report: Troubleshooting, lab: str, printed_at: datetime) -> bytes:
+    own = report.set
+    purpose = wording.PURPOSE if report.diagnoses else wording.NO_FAULT
+    story = [
+        *opening("TROUBLESHOOTING REPORT", own.name, report.damaged),
+        Banner(STATUS_WORDS[own.verdict], own.verdict, VERDICT_SENTENCES[own.verdict], purpose),
+        *facts_table({"Lab": lab, **wording.facts(report), "Result's SHA-256": own.record}),
+        *(part for each in report.diagnoses for part in section(wording.heading(each), _diagnosis(each))),
+        *section("Against the last passing set", _comparison(report)),
+    ]
+    outcome = f"Result: {STATUS_WORDS[own.verdict]}"
+    return build_pdf(
+        PageFrame(f"Troubleshooting: {own.id}-v{own.version}", printed_at, None, outcome, own.verdict), story
+    )
+
+
+def _diagnosis(diagnosis: Diagnosis) -> Story:
+    ink, mark = style.STATUS_TONES[diagnosis.status].ink, STATUS_MARKS[diagnosis.status]
+    columns = [Column(text, figures=place > 0) for place, text in enumerate(wording.value_headings(diagnosis))]
+    rows: list[Row] = []
+    for each in diagnosis.values:
+        name, value, *rest = wording.value_row(diagnosis, each)
+        row: Row = [name, marked(value, each.status), *rest]
+        rows.append(toned(row, style.STRONG) if each.injection == diagnosis.driver else row)
+    chart = wording.values_chart(diagnosis)
+    return [
+        *(paragraph(line, style.CAPTION, ink, mark=mark) for line in wording.fault_lines(diagnosis)),
+        *bullets(diagnosis.findings),
+        *([plot(chart, 120)] if chart else []),
+        *table(columns, rows),
+        paragraph("Things to check", style.CAPTION, before=6),
+        *bullets(diagnosis.things_to_check),
+    ]
+
+
+def _comparison(report: Troubleshooting) -> Story:
+    columns = [Column(text, figures=place > 1) for place, text in enumerate(wording.DIFFERENCE_HEADINGS)]
+    rows: list[Row] = []
+    for difference in report.differences:
+        *cells, change = wording.difference_row(difference)
+        rows.append([*cells, marked(change, "warning" if difference.notable else None)])
+    legend = [note(wording.NOTABLE_NOTE, mark=STATUS_MARKS["warning"])] if rows else []
+    return [*map(paragraph, wording.comparison_lines(report)), *table(columns, rows), *legend]

@@ -1,0 +1,101 @@
+"""Troubleshooting in words and rows."""
+
+from statistics import fmean
+
+from sstlims.engine.fields import NO_FIGURE
+from sstlims.engine.trends.figure import Figure
+from sstlims.engine.troubleshooting.comparison import Difference
+from sstlims.engine.troubleshooting.diagnosis import Diagnosis, Observed
+from sstlims.engine.wording import within_a_sentence
+from sstlims.reports.trend.charts import Chart, Layer
+from sstlims.reports.trend.wording import figure_name, shown, with_unit
+from sstlims.reports.troubleshooting.content import Troubleshooting
+from sstlims.reports.wording import role_words
+
+NO_FAULT = "This result has no fault and no warning."
+PURPOSE = (
+    "These are leads for an investigation, and the verdict stands on every injection. "
+    "Find and mend the cause, record it, and run a new set."
+)
+NOTABLE_NOTE = "A change that is large for its figure, by a rule of thumb that is no limit."
+DIFFERENCE_HEADINGS = ("Component", "Figure", "Last pass", "This set", "Change")
+
+
+def facts(report: Troubleshooting) -> dict[str, str]:
+    own = report.set
+    return {
+        "Result": f"{own.id}-v{own.version}, {own.name}",
+        "Run": f"{own.time:%Y-%m-%d %H:%M %Z}",
+        "Method": own.method,
+        "Instrument": own.instrument,
+        "Column": own.column,
+    } | {f"Excluded {number}": f"{name}: {why}" for number, (name, why) in enumerate(report.excluded.items(), 1)}
+
+
+def heading(diagnosis: Diagnosis) -> str:
+    figure = f"{diagnosis.figure}, {diagnosis.requirement}" if diagnosis.requirement else diagnosis.figure
+    return f"{diagnosis.component}: {within_a_sentence(figure)}" if diagnosis.component else figure
+
+
+def fault_lines(diagnosis: Diagnosis) -> list[str]:
+    """Where a table gives every injection's value, one fault speaks for the rest."""
+    first, *rest = diagnosis.faults or ("",)
+    return [f"{first}; and {len(rest)} more, below"] if len(rest) > 1 and diagnosis.values else list(diagnosis.faults)
+
+
+def value_headings(diagnosis: Diagnosis) -> list[str]:
+    label = with_unit(diagnosis.info.label if diagnosis.info else "Value", diagnosis.unit)
+    shared = any(each.share is not None for each in diagnosis.values)
+    return ["Injection", label, "From the mean", *(["Share of variance"] if shared else [])]
+
+
+def value_row(diagnosis: Diagnosis, each: Observed) -> list[str]:
+    figure = Figure(component=diagnosis.component, field=diagnosis.field or "")
+    value = shown(each.value, figure, diagnosis.info) if diagnosis.info else NO_FIGURE
+    name = f"{each.injection}: {each.reason}" if each.reason else each.injection
+    return [name, value, _percent(each.deviation, 2), *([] if each.share is None else [f"{each.share:.0f}%"])]
+
+
+def values_chart(diagnosis: Diagnosis) -> Chart | None:
+    """The values in injection order, where there are enough of them to have a pattern."""
+    if diagnosis.pattern in (None, "too_few", "constant"):
+        return None
+    y = [each.value for each in diagnosis.values if each.value is not None]
+    x = list(range(1, len(y) + 1))
+    layers = [Layer("join", x, y), Layer("value", x, y)]
+    return Chart(
+        "", "In injection order", value_headings(diagnosis)[1], layers, [(fmean(y), "Mean")], ticks=[*map(str, x)]
+    )
+
+
+def _percent(value: float | None, decimals: int) -> str:
+    return NO_FIGURE if value is None else f"{round(value, decimals) + 0.0:+.{decimals}f}%"
+
+
+def comparison_lines(report: Troubleshooting) -> list[str]:
+    """Which set is compared, and what else differs between the two."""
+    own, then = report.set, report.last_passing
+    if then is None:
+        return [f"No earlier set of this method has passed on {own.instrument}, so there is nothing to compare with."]
+    lines = [f"Compared with {then.id}, {then.name}, which ran on {then.time:%Y-%m-%d} ({then.standing})."]
+    if then.column != own.column:
+        lines.append(
+            f"No earlier set has passed on {own.column}; that one used {then.column}. Check the new column first."
+        )
+    if then.method != own.method:
+        lines.append(f"The method has changed from {then.method} to {own.method}. Check what the revision changed.")
+    return lines
+
+
+def difference_row(difference: Difference) -> list[str]:
+    figure, info = difference.figure, difference.info
+    name = with_unit(figure_name(figure, info), difference.unit if figure.statistic != "rsd" else "")
+    if figure.roles != ("suitability",) or figure.label:
+        name += f", {role_words(' or '.join(figure.roles), figure.label or '')}"
+    return [
+        figure.component or "Whole injection",
+        f"{name}; {difference.reason}" if difference.reason else name,
+        shown(difference.then, figure, info),
+        shown(difference.now, figure, info),
+        _percent(difference.percent, 1),
+    ]
