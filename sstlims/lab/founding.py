@@ -7,8 +7,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from sqlalchemy import inspect
-
 from sstlims.errors import InputError
 from sstlims.lab import sealing
 from sstlims.lab.accounts import NewAccount, create_first_account
@@ -25,13 +23,20 @@ from sstlims.store import schema
 from sstlims.store.files import sync_folder
 from sstlims.store.key_folder import KeyFolder
 from sstlims.store.rows import Rows
+from sstlims.store.transfer import require_empty
+
+
+def require_free(path: Path) -> None:
+    if Home(path).is_taken():
+        raise InputError("there is already a lab here, and it is never overwritten", source=str(path))
+    if path.exists() and not path.is_dir():
+        raise InputError("this is a file; name a folder for the lab", source=str(path))
 
 
 @contextmanager
 def staged_home(path: Path) -> Iterator[Home]:
     """A scratch home whose parts move to `path` if all goes well. It never replaces a lab or a part of one."""
-    if Home(path).is_taken():
-        raise InputError("there is already a lab here, and it is never overwritten", source=str(path))
+    require_free(path)
     made = not path.exists()
     path.mkdir(mode=0o700, parents=True, exist_ok=True)
     staged = Home(Path(tempfile.mkdtemp(prefix=".staged-", dir=path)))
@@ -64,8 +69,7 @@ def create_lab(
         with Lab(home, settings.lab, home.database(settings, create=True), KeyFolder(home.keys), clock) as lab:
             lab.keys.save(key, passphrase)
             with lab.database.write() as connection:
-                if inspect(connection).get_table_names():
-                    raise InputError("the database is not empty; a new lab needs one of its own")
+                require_empty(connection)
                 schema.migrate(connection)
                 tx = Transaction(Rows(connection), lab.keys, lab.id, clock())
                 tx.key = key

@@ -40,6 +40,11 @@ class Home:
         return self.path / "checkpoints"
 
     @property
+    def backups(self) -> Path:
+        """Where an upgrade puts its backup unless told otherwise."""
+        return self.path / "backups"
+
+    @property
     def settings_file(self) -> Path:
         return self.path / "settings.toml"
 
@@ -73,4 +78,7 @@ class Home:
             return Database(postgresql_url(address))
         if not (create or self.database_file.is_file()):
             raise StorageError(f"{self.database_file} is missing; if the lab is on PostgreSQL, set {DATABASE_VARIABLE}")
+        return self.sqlite()
+
+    def sqlite(self) -> Database:
         return Database(sqlite_url(self.database_file))

@@ -7,6 +7,8 @@ from datetime import UTC, datetime
 from pathlib import Path
 from typing import Self
 
+from sqlalchemy import Connection
+
 from sstlims.errors import IntegrityError, StorageError
 from sstlims.lab.home import Home
 from sstlims.lab.transaction import Transaction
@@ -67,6 +69,7 @@ class Lab:
     def read(self) -> Iterator[View]:
         checkpoint = self.checkpoint()
         with self.database.read() as connection:
+            schema.require_still_current(connection)
             view = View(Rows(connection), self.keys, self.id, self.clock())
             _require_agreement(view, checkpoint)
             yield view
@@ -74,10 +77,16 @@ class Lab:
     @contextmanager
     def write(self) -> Iterator[Transaction]:
         with self.database.write() as connection:
-            transaction = Transaction(Rows(connection), self.keys, self.id, self.clock())
-            _require_agreement(transaction, self.checkpoint())
+            transaction = self.transaction(connection)
             yield transaction
         self.save_checkpoint(transaction)
+
+    def transaction(self, locked: Connection) -> Transaction:
+        """For a caller that holds the write lock itself, and saves the checkpoint once it has committed."""
+        schema.require_still_current(locked)
+        transaction = Transaction(Rows(locked), self.keys, self.id, self.clock())
+        _require_agreement(transaction, self.checkpoint())
+        return transaction
 
     def checkpoint(self) -> Checkpoint:
         latest = self.checkpoints.latest()
@@ -85,6 +94,15 @@ class Lab:
             if latest is None:
                 raise IntegrityError(f"there is none in {self.home.checkpoints}")
             return checkpoints.load(latest[1], self.keys.public)
+
+    def exported_checkpoint(self) -> tuple[Checkpoint, bytes]:
+        """The latest checkpoint with its file's bytes, once the ledger is seen to agree with it."""
+        latest = self.checkpoints.latest()
+        data = latest[1] if latest else b""
+        with self.read() as view:
+            checkpoint = checkpoints.load(data, self.keys.public)
+            _require_agreement(view, checkpoint)
+        return checkpoint, data
 
     def save_checkpoint(self, committed: Transaction) -> None:
         if committed.written is None:

@@ -1,21 +1,24 @@
 """Verifying a whole lab. It needs no login and no passphrase, writes nothing, and reports rather than raises."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from sstlims._version import __version__
 from sstlims.errors import IntegrityError, SstlimsError, StorageError
+from sstlims.lab.dossier import Dossier
 from sstlims.lab.home import Home, Settings
 from sstlims.lab.lab import server_time
 from sstlims.lab.view import View
 from sstlims.ledger.verification import Problem, Verification
 from sstlims.store import guards, schema
 from sstlims.store.checkpoint_folder import CheckpointFolder
+from sstlims.store.database import Database
 from sstlims.store.key_folder import KeyFolder
 from sstlims.store.rows import Rows
 
 _SHORTEST_FINGERPRINT = 16
+_MOST_PROBLEMS = 10
 
 Progress = Callable[[int, int], None]
 
@@ -48,32 +51,82 @@ class Findings:
         return not self.problems
 
 
+@dataclass(kw_only=True)
+class FileFindings(Findings):
+    """Of a package, a backup, a report checked against its lab, or a seal alone. `records` are those that it holds."""
+
+    kind: str
+    facts: dict[str, str] = field(default_factory=dict)
+    records: list[Dossier] = field(default_factory=list)
+
+
+def _silent(_done: int, _all: int) -> None:
+    """No progress is shown."""
+
+
 def verify(
-    path: Path, expected: Expectations | None = None, *, recompute: bool = False, progress: Progress | None = None
+    path: Path,
+    expected: Expectations | None = None,
+    *,
+    recompute: bool = False,
+    progress: Progress | None = None,
+    database: Database | None = None,
 ) -> Findings:
+    """`database` stands in for the one that the settings or the environment name, and is closed afterwards."""
     home, findings = Home(path), Findings()
     settings = home.settings()
     try:
-        _verify(home, settings, expected or Expectations(), findings, recompute, progress or (lambda _done, _all: None))
+        _verify(home, settings, database, expected or Expectations(), findings, recompute, progress or _silent)
     except (StorageError, OSError) as error:
         findings.problems.append(Problem("database", f"it could not be verified: {error}"))
     return findings
 
 
+def verify_rows(view: View) -> Findings:
+    """The rows alone, as a transaction that is still open sees them."""
+    findings = Findings()
+    _verify_ledger(view, {}, findings, _silent)
+    return findings
+
+
+def require_sound(findings: Findings, outcome: str) -> None:
+    if not findings.ok:
+        lines = [f"{problem.record}: {problem.message}" for problem in findings.problems[:_MOST_PROBLEMS]]
+        if more := len(findings.problems) - len(lines):
+            lines.append(f"and {more} more")
+        raise IntegrityError("\n  ".join((f"{outcome}. It does not verify:", *lines)))
+
+
+def unmet_fingerprint(expected: Expectations, keys: Iterable[str], what: str = "lab key") -> Iterator[Problem]:
+    if expected.fingerprint is not None:
+        wanted = "".join(expected.fingerprint.replace(":", "").lower().split())
+        if len(wanted) < _SHORTEST_FINGERPRINT or not any(key.startswith(wanted) for key in keys):
+            cause = f"no {what} has the fingerprint {wanted} (give at least {_SHORTEST_FINGERPRINT} digits)"
+            yield Problem("lab", cause)
+
+
 def _verify(
-    home: Home, settings: Settings, expected: Expectations, findings: Findings, recompute: bool, progress: Progress
+    home: Home,
+    settings: Settings,
+    database: Database | None,
+    expected: Expectations,
+    findings: Findings,
+    recompute: bool,
+    progress: Progress,
 ) -> None:
     # Read before the database, so that acts recorded meanwhile cannot make the ledger look cut short.
     own = CheckpointFolder(home.checkpoints).latest()
     if own is None:
         findings.problems.append(Problem("ledger", f"there is no checkpoint in {home.checkpoints}"))
-    database = home.database(settings)
+    database = database or home.database(settings)
     try:
         with database.read() as connection:
             schema.require_current(connection)
             findings.problems += [Problem(table, fault) for table, fault in guards.schema_faults(connection)]
             view = View(Rows(connection), KeyFolder(home.keys), settings.lab, server_time())
-            _verify_ledger(view, dict([own] if own else []) | dict(expected.checkpoints), findings, progress)
+            signers = _verify_ledger(view, dict([own] if own else []) | dict(expected.checkpoints), findings, progress)
+            # Anyone can end a forged ledger with a rotation to the true key, so a key counts only once it has signed.
+            findings.problems += unmet_fingerprint(expected, signers)
             findings.problems += _unmet(view, expected, findings.keys)
             if recompute and findings.ok:
                 _recompute(view, findings, progress)
@@ -81,7 +134,8 @@ def _verify(
         database.close()
 
 
-def _verify_ledger(view: View, checkpoints: Mapping[str, bytes], findings: Findings, progress: Progress) -> None:
+def _verify_ledger(view: View, checkpoints: Mapping[str, bytes], findings: Findings, progress: Progress) -> set[str]:
+    """Returns the lab keys that signed an entry or a checkpoint."""
     rows, head = view.rows, view.rows.head()
     check = Verification(rows)
     check.problems, check.notices = findings.problems, findings.notices
@@ -99,6 +153,7 @@ def _verify_ledger(view: View, checkpoints: Mapping[str, bytes], findings: Findi
     findings.keys, findings.head = list(check.lab_keys), head and str(head.hash)
     if check.lab != view.lab_id:
         findings.problems.append(Problem("ledger", "it is empty, or is not the one that this lab's settings name"))
+    return check.keys_that_signed
 
 
 def _unmet(view: View, expected: Expectations, keys: list[str]) -> Iterator[Problem]:
@@ -107,11 +162,6 @@ def _unmet(view: View, expected: Expectations, keys: list[str]) -> Iterator[Prob
             view.keys.public(key)
         except IntegrityError as error:
             yield Problem("lab", f"the ledger is signed by a key that the lab does not hold: {error}")
-    if expected.fingerprint is not None:
-        wanted = "".join(expected.fingerprint.replace(":", "").lower().split())
-        if len(wanted) < _SHORTEST_FINGERPRINT or not any(key.startswith(wanted) for key in keys):
-            cause = f"no lab key has the fingerprint {wanted} (give at least {_SHORTEST_FINGERPRINT} digits)"
-            yield Problem("lab", cause)
     for size, head in expected.printed:
         named = view.rows.entry(size)
         if named is None or named.hash != head.lower():

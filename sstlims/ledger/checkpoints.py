@@ -17,13 +17,19 @@ def dump(checkpoint: Checkpoint, key: PrivateKey) -> bytes:
 
 def load(data: bytes, lab_key: Callable[[str], PublicKey]) -> Checkpoint:
     """The checkpoint, if it is signed by the lab key that `lab_key` gives for its key id."""
+    sealed, checkpoint = unchecked(data)
+    lab_key(sealed.key_id).check(Domain.CHECKPOINT, sealed)
+    return checkpoint
+
+
+def unchecked(data: bytes) -> tuple[Sealed, Checkpoint]:
+    """What a file claims, whoever signed it."""
     try:
         parts = json.loads(data)
         sealed = Sealed(parts["body"].encode(), parts["hash"], str(parts["key_id"]), parts["signature"])
+        return sealed, Checkpoint.model_validate_json(sealed.body)
     except (ValueError, KeyError, TypeError, AttributeError, RecursionError) as error:
         raise IntegrityError("it is not a checkpoint") from error
-    lab_key(sealed.key_id).check(Domain.CHECKPOINT, sealed)
-    return Checkpoint.model_validate_json(sealed.body)
 
 
 def require_agreement(checkpoint: Checkpoint, size: int, hash_at_its_size: str | None) -> None:

@@ -66,6 +66,10 @@ class Entry(Stored):
     prior: str | None
     clock_behind: bool
 
+    def linked(self, kind: Link) -> list[str]:
+        """The targets of its links of one kind."""
+        return [link.removeprefix(kind.to("")) for link in self.links if link.startswith(kind.to(""))]
+
 
 class Statement(Stored):
     """What a person signs with their own key. `trail` is the hash of the subject's last entry when they signed."""

@@ -74,6 +74,7 @@ class Verification:
         self.problems: list[Problem] = []
         self.notices: list[str] = []
         self.lab_keys: dict[str, PublicKey] = {}
+        self.keys_that_signed: set[str] = set()
         self.lab: str | None = None
         self.count = 0
         self._contents = contents
@@ -117,6 +118,7 @@ class Verification:
             checkpoint = checkpoints.load(data, self._lab_key)
             if checkpoint.lab != self.lab:
                 raise IntegrityError("it belongs to another lab")
+            self.keys_that_signed.add(checkpoints.unchecked(data)[0].key_id)
             return checkpoint
         return None
 
@@ -143,6 +145,7 @@ class Verification:
         if self._key is None and entry.action is not Action.LAB_CREATED:
             raise IntegrityError("it cannot be checked without the ledger's first entry")
         (self._key or PublicKey(entry.new["public_key"])).check(Domain.ENTRY, sealed)
+        self.keys_that_signed.add(sealed.key_id)
         return entry
 
     def _check_place(self, seq: int, entry: Entry | None) -> None:
@@ -188,6 +191,8 @@ class Verification:
         self._subjects[entry.subject] = _row_mark(subject_index(entry))
         if entry.clock_behind:
             self.notices.append(f"entry {entry.seq} ({entry.subject}): the server's clock had run backwards")
+        if entry.action is Action.RESTORED:
+            self.notices.append(f"entry {entry.seq}: {entry.summary}")
         if entry.subject == LAB_SUBJECT:
             self.lab = self.lab or entry.lab
             self._key = PublicKey(entry.new["public_key"])

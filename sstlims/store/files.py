@@ -1,8 +1,11 @@
-"""Small files that must survive a power cut whole."""
+"""Files that must survive a power cut whole."""
 
 import os
 import secrets
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import IO
 
 
 def sync_folder(folder: Path) -> None:
@@ -15,11 +18,17 @@ def sync_folder(folder: Path) -> None:
 
 
 def write_durably(path: Path, data: bytes, mode: int = 0o644) -> None:
-    """Afterwards the file holds all of `data`; after a crash, either that or what it held before."""
+    with durable_file(path, mode) as file:
+        file.write(data)
+
+
+@contextmanager
+def durable_file(path: Path, mode: int = 0o644) -> Iterator[IO[bytes]]:
+    """Afterwards the file holds all that was written; after a crash, either that or what it held before."""
     partial = path.with_name(f".{path.name}.{secrets.token_hex(6)}")
     try:
         with open(partial, "xb", opener=lambda name, flags: os.open(name, flags, mode)) as file:
-            file.write(data)
+            yield file
             file.flush()
             os.fsync(file.fileno())
         partial.replace(path)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Callable
+from contextlib import suppress
 from pathlib import Path
 
 from cryptography.hazmat.primitives import hashes
@@ -71,6 +72,16 @@ class KeyFolder:
 
     def destroy_seal_key(self, key_id: str, certificate: str) -> None:
         self._seal_file(key_id, certificate).unlink(missing_ok=True)
+
+    def holds(self, key_id: str) -> bool:
+        return self._file(key_id, "public").is_file()
+
+    def copy_to(self, folder: Path) -> None:
+        """A key that is destroyed meanwhile is left out."""
+        folder.mkdir(mode=0o700, exist_ok=True)
+        for file in self.path.glob("[0-9a-f]*.pem"):
+            with suppress(FileNotFoundError):
+                write_durably(folder / file.name, file.read_bytes(), 0o600)
 
     def missing(self, key_id: str, certificate: str) -> list[str]:
         """The names of the files that signing and sealing need and that are not here."""

@@ -38,6 +38,9 @@ class Rows:
     def subject(self, subject: str) -> Mapping[Any, Any] | None:
         return self.connection.execute(_SUBJECT, {"id": subject}).mappings().first()
 
+    def count_entries(self) -> int:
+        return self.connection.scalar(select(func.count()).select_from(entries)) or 0
+
     def count_subjects(self, kind: str) -> int:
         return self.connection.scalar(select(func.count()).where(subjects.c.kind == kind)) or 0
 

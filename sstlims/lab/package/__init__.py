@@ -1,0 +1,1 @@
+"""The inspection package: one zip that verifies with no lab. docs/records.md gives its format."""
