@@ -31,7 +31,7 @@ SPREADS = ("sd", "rsd", "range", "carry_over", *BRACKET_STATISTICS)
 _COMPARED: dict[str | None, tuple[InjectionRole, tuple[InjectionRole, ...]]] = {
     **dict.fromkeys(BRACKET_STATISTICS, ("bracket", ("suitability",))),
     "agreement": ("check_standard", ("standard",)),
-    "carry_over": ("blank", ("standard", "suitability")),
+    "carry_over": ("blank", ("standard", "suitability", "bracket")),
 }
 
 

@@ -66,9 +66,11 @@ class Grid:
             raise InputError(cause, source=self.source, place=row.place)
 
 
-def delimiters(options: ReadOptions) -> list[str]:
+def delimiters(text: str, options: ReadOptions) -> list[str]:
     """The separators to try, the least likely to be anything else first."""
-    return [DELIMITERS[options.delimiter]] if options.delimiter else list(DELIMITERS.values())
+    if options.delimiter:
+        return [DELIMITERS[options.delimiter]]
+    return [each for each in DELIMITERS.values() if each == " " or text.find(each, 0, _TOP_CHARACTERS) >= 0]
 
 
 def top_rows(text: str, delimiter: str) -> list[Row]:
@@ -82,7 +84,7 @@ def top_rows(text: str, delimiter: str) -> list[Row]:
 
 def find_grid(text: str, source: str, options: ReadOptions, is_header: Callable[[Row], bool]) -> Grid | None:
     """The text split by the first separator that gives it a header row."""
-    delimiter = next((d for d in delimiters(options) if any(map(is_header, top_rows(text, d)))), None)
+    delimiter = next((d for d in delimiters(text, options) if any(map(is_header, top_rows(text, d)))), None)
     if delimiter is None:
         return None
     last_line = text.count("\n") + 1

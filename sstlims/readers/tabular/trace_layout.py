@@ -70,7 +70,7 @@ def time_unit_of(heading: str) -> str | None:
 
 
 def find_layout(text: str, source: str, options: ReadOptions) -> TraceLayout:
-    splits = {delimiter: top_rows(text, delimiter) for delimiter in delimiters(options)}
+    splits = {delimiter: top_rows(text, delimiter) for delimiter in delimiters(text, options)}
     delimiter = max(splits, key=lambda d: _fit(splits[d]))
     rows = splits[delimiter]
     data = [row for row in rows[_titles_end(rows) :] if _is_data(row)]

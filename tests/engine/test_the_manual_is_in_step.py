@@ -1,0 +1,39 @@
+import re
+from pathlib import Path
+from typing import get_args
+
+import pytest
+
+from sstlims.engine.fields import FIELDS, STATISTICS
+from sstlims.engine.integration.settings import Event, IntegrationSettings
+from sstlims.engine.method import Component, Limit, Method, parse_method
+from sstlims.engine.method.limit import Statistic
+from sstlims.engine.method.parts import CalibrationSettings, CustomField, Noise, Tangents
+
+DOCS = Path(__file__).parents[2] / "docs"
+CALCULATIONS = (DOCS / "calculations.md").read_text(encoding="utf-8")
+METHODS = (DOCS / "methods.md").read_text(encoding="utf-8")
+
+
+def test_the_manual_defines_each_field_as_the_engine_does():
+    printed = re.findall(r"^\| `(\w+)` \| ([A-Z%][^|]*) \| ([^|]*) \| ([^|]*) \|$", CALCULATIONS, re.MULTILINE)
+    defined = [(each.name, each.label, each.unit, each.formula) for each in (*FIELDS.values(), *STATISTICS.values())]
+    assert [row for row in printed if row[0] != "statistic"] == defined
+
+
+def test_every_statistic_that_a_limit_accepts_is_defined():
+    assert set(get_args(Statistic)) == set(STATISTICS)
+
+
+@pytest.mark.parametrize(
+    "model", [Method, Component, Limit, Noise, Tangents, CalibrationSettings, CustomField, IntegrationSettings, Event]
+)
+def test_the_manual_describes_each_key_of_a_method(model):
+    for key, field in model.model_fields.items():
+        row = rf"^\| `{key}` \|[^|]*\| {re.escape(field.description)}"
+        assert re.search(rf"{row}|^## `\[+{key}\]+`", METHODS, re.MULTILINE), key
+
+
+def test_the_manuals_examples_make_a_method():
+    text = "\n".join(re.findall(r"```toml\n(.*?)```", METHODS, re.DOTALL))
+    assert len(parse_method(text).limits) == text.count("[[limits]]")
