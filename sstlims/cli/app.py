@@ -8,13 +8,28 @@ from typing import Annotated
 import typer
 
 from sstlims._version import __version__
-from sstlims.cli import check, inspection, method, peaks, serve
-from sstlims.cli.lab import trend, troubleshoot
+from sstlims.cli import check, inspection, peaks, serve
+from sstlims.cli.lab import (
+    audit,
+    corrections,
+    demo,
+    equipment,
+    founding,
+    injections,
+    methods,
+    review,
+    trend,
+    troubleshoot,
+    users,
+    verify,
+    watch,
+)
 from sstlims.cli.usage import examples, group
 
 app = group(
     "System suitability for GMP chromatography: instrument files in, signed reports out.\n\n"
     "Exit status: 0 done or passed, 1 a suitability or integrity check did not pass, 2 bad input or usage.",
+    "sstlims demo",
     "sstlims inspect injection.cdf",
     "sstlims method new assay.toml --from injection.cdf",
     "sstlims check --method assay.toml std_*.cdf --pdf report.pdf",
@@ -23,7 +38,22 @@ app = group(
 app.command("inspect", epilog=examples(*inspection.EXAMPLES))(inspection.inspect)
 app.command("peaks", epilog=examples(*peaks.EXAMPLES))(peaks.peaks)
 app.command("check", epilog=examples(*check.EXAMPLES))(check.check)
-app.add_typer(method.app, name="method")
+app.command("demo", epilog=examples(*demo.EXAMPLES))(demo.demo)
+app.command("init", epilog=examples(*founding.INIT_EXAMPLES))(founding.init)
+app.add_typer(founding.app, name="lab")
+app.add_typer(users.app, name="user")
+app.add_typer(equipment.instruments, name="instrument")
+app.add_typer(equipment.columns, name="column")
+app.add_typer(methods.app, name="method")
+app.add_typer(corrections.app, name="set")
+app.add_typer(injections.app, name="injection")
+app.add_typer(review.app, name="sign")
+app.add_typer(audit.app, name="audit")
+app.command("watch", epilog=examples(*watch.EXAMPLES))(watch.watch)
+app.command("queue", epilog=examples(*review.QUEUE_EXAMPLES))(review.queue)
+app.command("report", epilog=examples(*review.REPORT_EXAMPLES))(review.report)
+app.command("verify", epilog=examples(*verify.EXAMPLES))(verify.verify)
+app.command("checkpoint", epilog=examples(*verify.CHECKPOINT_EXAMPLES))(verify.checkpoint)
 app.command("trend", epilog=examples(*trend.EXAMPLES))(trend.trend)
 app.command("systems", epilog=examples(*trend.SYSTEMS_EXAMPLES))(trend.systems)
 app.command("troubleshoot", epilog=examples(*troubleshoot.EXAMPLES))(troubleshoot.troubleshoot)

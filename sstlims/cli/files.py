@@ -33,13 +33,13 @@ def check_pdf_destination(path: Path) -> None:
                 raise InputError("it exists and is not a PDF; give another name for the report", source=str(path))
 
 
-def write_atomically(path: Path, data: bytes) -> None:
+def write_atomically(path: Path, data: bytes | Iterable[bytes]) -> None:
     """Afterwards the file holds all of `data`, or is as it was."""
     target = path.resolve()
     partial = target.with_name(f".sstlims-{secrets.token_hex(6)}.partial")
     try:
         with partial.open("xb") as file:
-            file.write(data)
+            file.writelines([data] if isinstance(data, bytes) else data)
             file.flush()
             os.fsync(file.fileno())
         partial.replace(target)

@@ -10,8 +10,9 @@ from sstlims.errors import InputError
 from sstlims.lab import reporting
 from sstlims.lab.home import Home
 from sstlims.lab.lab import Lab
-from sstlims.lab.results import SampleSet
+from sstlims.lab.results import SampleSet, result_of
 from sstlims.lab.view import View
+from sstlims.reports import wording
 from sstlims.store.files import write_durably
 
 _SHOWN_SETS = 4
@@ -19,17 +20,17 @@ _SHOWN_SETS = 4
 
 @dataclass(frozen=True)
 class Tour:
-    """`sets` are the latest, oldest first, each with its report. `examples` holds a method and six new injections."""
+    """`sets` are the latest, oldest first, each with its report and faults. `examples` holds files to try."""
 
     passwords: dict[str, str]
-    sets: list[tuple[SampleSet, Path]]
+    sets: list[tuple[SampleSet, Path, list[str]]]
     examples: Path
 
 
 def tour(path: Path) -> Tour:
     with on_sqlite(), Lab.open(path) as lab, lab.read() as view:
         latest = [each for each in view.page(SampleSet, size=50).items if each.versions][:_SHOWN_SETS]
-        sets = [(each, _write_report(view, each, path / "reports")) for each in reversed(latest)]
+        sets = [(each, _write_report(view, each, path / "reports"), _faults(view, each)) for each in reversed(latest)]
         return Tour(_passwords(lab.home), sets, _write_examples(view, path / "examples"))
 
 
@@ -39,6 +40,15 @@ def _passwords(home: Home) -> dict[str, str]:
         return {str(user): str(password) for user, password in json.loads(file.read_bytes()).items()}
     except (ValueError, AttributeError) as error:
         raise InputError("it is damaged; make a new demo in another folder", source=str(file)) from error
+
+
+def _faults(view: View, sample_set: SampleSet) -> list[str]:
+    outcomes = wording.limit_outcomes(result_of(view, sample_set).evaluation)
+    return [
+        f"{each.status}: {each.limit.component} {each.limit.figure.lower()} {wording.observed(each.checks)}"
+        for each in outcomes
+        if each.status not in (None, "pass")
+    ]
 
 
 def _write_report(view: View, sample_set: SampleSet, folder: Path) -> Path:

@@ -71,8 +71,17 @@ def timeline(view: View, subject: str) -> list[Checked]:
 
 def as_of(view: View, kind: type[S], subject: str, moment: datetime) -> S | None:
     """The subject as it stood just before a moment, if it existed then."""
-    earlier = [checked.entry for checked in history(view, subject) if checked.entry.time < moment]
-    return kind.model_validate(earlier[-1].new) if earlier else None
+    entry = last_before(view, subject, moment)
+    return kind.model_validate(entry.new) if entry else None
+
+
+def last_before(view: View, subject: str, moment: datetime) -> Entry | None:
+    return next((checked.entry for checked in history(view, subject)[::-1] if checked.entry.time < moment), None)
+
+
+def values(entry: Entry) -> dict[str, str]:
+    """Every value of the subject as the entry left it, in the words of `changes`."""
+    return {what: value for what, value in _leaves(entry.new) if value}
 
 
 def changes(entry: Entry) -> list[Change]:

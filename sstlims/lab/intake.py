@@ -1,19 +1,21 @@
-"""Files that have been read go into a sample set: stored, placed and given their roles in one act."""
+"""Injections go into a sample set: stored, placed and given their roles in one transaction."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
+from textwrap import shorten
 
-from sstlims.engine.injection import Preparation
+from sstlims.engine.injection import InjectionRole, Preparation
 from sstlims.errors import InputError
 from sstlims.lab import methods
 from sstlims.lab.identity import Actor
-from sstlims.lab.injections import import_injections
+from sstlims.lab.injections import Originals, StoredInjection, import_injections
 from sstlims.lab.results import SampleSet
 from sstlims.lab.sample_sets import Placement, add_injections
 from sstlims.lab.state import plain
 from sstlims.lab.transaction import Transaction
 from sstlims.lab.view import View
-from sstlims.readers import ReadOptions, Run, Source
+from sstlims.ledger.canonical import file_digest
+from sstlims.readers import ReadOptions, Run, SequenceRow, Source, SourceFile, propose_role
 from sstlims.readers.grouping import accepted
 
 
@@ -27,10 +29,28 @@ class Arrival:
     excluded: str | None = None
 
 
-def channel_of(view: View, sample_set: SampleSet) -> str | None:
-    """The part of a name by which the set chooses each injection's channel."""
+def proposed(run: Run, role: InjectionRole | None = None) -> Preparation:
+    """`role`, or else the one that the file's or the sample's name suggests."""
+    return Preparation(role=role or propose_role(run.name, run.info.sample_name))
+
+
+def sequence_origin(file: SourceFile, rows: Iterable[SequenceRow]) -> str:
+    """For the audit trail: the sequence that gave the roles, and what was assumed in reading it."""
+    assumed = dict.fromkeys(text for row in rows for text in row.assumptions)
+    return shorten(" ".join((f"Roles from {file.name}, SHA-256 {file_digest(file.data)}.", *assumed)), 1000)
+
+
+def require_channel(view: View, sample_set: SampleSet, runs: Iterable[Run]) -> None:
+    """An injection never leaves its set, so one that would keep the set from being processed must not enter it."""
     version = view.get(methods.MethodVersion, sample_set.method)
-    return sample_set.channel or methods.content(view, version).method.channel
+    wanted = sample_set.channel or methods.content(view, version).method.channel
+    refusals = []
+    for run in runs:
+        try:
+            run.channel(wanted)
+        except InputError as error:
+            refusals.append(error)
+    accepted(refusals)
 
 
 def take_in(
@@ -40,12 +60,12 @@ def take_in(
     arrivals: Sequence[Arrival],
     options: ReadOptions | None = None,
     reason: str = "",
+    *,
+    origin: str = "",
 ) -> SampleSet:
-    """Append the arrivals in order. An injection never leaves its set, so one that lacks the channel is refused."""
+    """Store the arrivals and append them in order. `origin` says where the roles came from; it is never the reason."""
     sample_set = tx.get(SampleSet, id_)
-    sample_set.require_unlocked()
-    wanted = channel_of(tx, sample_set)
-    accepted(_lack_of_channel(arrival.run, wanted) for arrival in arrivals)
+    require_channel(tx, sample_set, (arrival.run for arrival in arrivals))
     ids = {}
     for key, source in {id(arrival.source): arrival.source for arrival in arrivals}.items():
         imported = import_injections(tx, actor, sample_set.instrument, [source], options)
@@ -54,12 +74,17 @@ def take_in(
         Placement(ids[id(each.source)][plain(each.run.name, "name", longest=400)], each.preparation, each.excluded)
         for each in arrivals
     ]
+    if reason.strip() or not sample_set.versions:
+        reason = f"{reason}\n{origin}"
     return add_injections(tx, actor, id_, placements, reason)
 
 
-def _lack_of_channel(run: Run, wanted: str | None) -> InputError | None:
-    try:
-        run.channel(wanted)
-    except InputError as error:
-        return error
-    return None
+def take_stored(
+    tx: Transaction, actor: Actor, id_: str, injections: Sequence[str], role: InjectionRole | None, reason: str = ""
+) -> SampleSet:
+    """Append injections that were stored earlier and belong to no set."""
+    originals = Originals(tx)
+    runs = [originals.run(tx.get(StoredInjection, injection).original) for injection in injections]
+    require_channel(tx, tx.get(SampleSet, id_), runs)
+    placements = [Placement(injection, proposed(run, role)) for injection, run in zip(injections, runs, strict=True)]
+    return add_injections(tx, actor, id_, placements, reason)

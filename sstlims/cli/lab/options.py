@@ -1,7 +1,9 @@
 """The options that a lab's commands share."""
 
+import re
+from collections.abc import Iterable
 from datetime import date, datetime
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, Any, TypeVar
 from zoneinfo import ZoneInfo
 
 import typer
@@ -19,6 +21,54 @@ UntilOption = Annotated[
     str | None, typer.Option("--until", metavar="DATE", help="Up to the end of this day, or to this time.")
 ]
 LimitOption = Annotated[int, typer.Option("--limit", metavar="N", min=1, max=1_000_000, help="Show at most so many.")]
+ForceFlag = Annotated[bool, typer.Option("--force", help="Replace the file if it exists.")]
+CommentOption = Annotated[str, typer.Option("--comment", metavar="TEXT", help="It becomes part of the signature.")]
+HashOption = Annotated[
+    str | None, typer.Option("--hash", metavar="HEX", help="Sign only if the record's hash begins with this.")
+]
+
+T = TypeVar("T", bound=str)
+
+
+def one_of(typed: str, valid: Iterable[T], option: str) -> T:
+    """The valid word that was typed, in any case and with a hyphen for an underscore."""
+    words = list(valid)
+    for word in words:
+        if word == typed.strip().lower().replace("-", "_"):
+            return word
+    raise InputError(f"{typed!r} is not one of {', '.join(words)}", place=option)
+
+
+def pairs(typed: Iterable[str] | None, form: str) -> list[tuple[str, str]]:
+    """Each NAME=VALUE, of which `form` is the pattern."""
+    found: dict[str, str] = {}
+    for pair in typed or ():
+        name, _, value = (part.strip() for part in pair.rpartition("="))
+        if not (name and value):
+            raise InputError(f"write {pair!r} as {form}")
+        if name in found:
+            raise InputError(f"{name} is given twice")
+        found[name] = value
+    return list(found.items())
+
+
+def given(**values: Any) -> dict[str, Any]:
+    """The options that were not left out."""
+    return {name: value for name, value in values.items() if value is not None}
+
+
+def record_of(typed: str) -> tuple[str, int | None]:
+    """The id and the version's number in S-000012 or S-000012-v2."""
+    found = re.fullmatch(r"([a-z]+-[0-9]+)(?:-v([0-9]{1,6}))?", typed.strip(), re.IGNORECASE)
+    return (found[1].upper(), int(found[2]) if found[2] else None) if found else (typed, None)
+
+
+def current_id(typed: str) -> str:
+    """The id of a record that is about to change, which an earlier version never does."""
+    id_, version = record_of(typed)
+    if version is not None:
+        raise InputError(f"a version never changes; name the record itself, {id_}", source=typed)
+    return id_
 
 
 def period(view: "View", since: str | None, until: str | None) -> tuple[datetime | None, datetime | None]:

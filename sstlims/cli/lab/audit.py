@@ -1,0 +1,169 @@
+"""`sstlims audit`: the audit trail."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from sstlims.cli.files import check_destination, write_atomically
+from sstlims.cli.lab import options as shared
+from sstlims.cli.lab.listing import keys_of, print_page
+from sstlims.cli.lab.session import Session, with_session
+from sstlims.cli.output import print_json, progress, say
+from sstlims.cli.tables import Column, print_facts
+from sstlims.cli.usage import JsonFlag, examples, group
+from sstlims.errors import InputError, NotFoundError
+
+if TYPE_CHECKING:
+    from sstlims.lab.view import Checked, View
+    from sstlims.ledger.actions import Action
+
+_SEARCH = (
+    "sstlims audit search --by anna --action result --since 2031-08-01",
+    "sstlims audit search --record S-000012 --csv trail.csv",
+)
+_HISTORY = "sstlims audit history S-000012"
+_RECORD = "An id such as S-000012 or M-0001, lab, or user:, instrument: or column: with a name."
+RecordArgument = Annotated[str, typer.Argument(metavar="RECORD", help=_RECORD)]
+
+app = group("Search and read the audit trail.", _SEARCH[0], _HISTORY)
+
+
+@app.command(epilog=examples(*_SEARCH))
+@with_session
+def search(
+    text: Annotated[str | None, typer.Argument(metavar="[TEXT]", help="Words in the summary or the reason.")] = None,
+    by: Annotated[str | None, typer.Option("--by", metavar="USER", help="Only this person's acts.")] = None,
+    actions: Annotated[
+        list[str] | None,
+        typer.Option("--action", metavar="NAME", help="Such as result.approved, or result for all; once for each."),
+    ] = None,
+    record: Annotated[str | None, typer.Option("--record", metavar="RECORD", help=_RECORD)] = None,
+    since: shared.SinceOption = None,
+    until: shared.UntilOption = None,
+    limit: shared.LimitOption = 50,
+    csv: Annotated[Path | None, typer.Option("--csv", metavar="OUT", help="Write every match to this file.")] = None,
+    force: shared.ForceFlag = False,
+    as_json: JsonFlag = False,
+    *,
+    session: Session,
+) -> None:
+    """Find entries by person, action, record, date and text, newest first."""
+    from sstlims.lab import audit
+    from sstlims.lab.audit_export import audit_csv
+    from sstlims.lab.identity import account
+    from sstlims.store.search import EntryFilter
+
+    chosen = _actions(actions or [])
+    if csv:
+        check_destination(csv, overwrite=force)
+    with session.read() as view:
+        start, end = shared.period(view, since, until)
+        user, subject = by and account(view, by).name, record and _subject(view, record)
+        wanted = EntryFilter(user=user, actions=chosen, record=subject, text=text, since=start, until=end)
+        if csv:
+            with progress("Exporting"):
+                write_atomically(csv, audit_csv(view, view.entries(wanted)))
+            if not as_json:
+                say(f"Wrote every match to {csv}.")
+                return
+        page = audit.search(view, wanted, size=limit)
+        headings = (Column("Entry", figures=True), Column("Time", figures=True), "User", "Act")
+        print_page("entries", page, headings, lambda each: _row(view, each), _described if as_json else None)
+
+
+def _actions(typed: Iterable[str]) -> "tuple[Action, ...]":
+    from sstlims.engine.wording import unknown_name
+    from sstlims.ledger.actions import Action
+
+    chosen: list[Action] = []
+    for name in (each.strip().lower() for each in typed):
+        matches = [action for action in Action if name in (action, *action.split("."))]
+        if not matches:
+            raise InputError(unknown_name("action", name, Action), place="--action")
+        chosen += matches
+    return tuple(chosen)
+
+
+def _subject(view: "View", typed: str) -> str:
+    """A name that is not in the lab is refused, so that a slip is never taken for a record with no entries."""
+    id_, version = shared.record_of(typed)
+    for subject in (f"{id_}-v{version}", id_, id_.strip().casefold()):
+        if view.latest(subject) or view.latest(f"{subject}-v1"):
+            return subject
+    raise NotFoundError(f"there is no record {typed}. {_RECORD}")
+
+
+def _row(view: "View", checked: "Checked") -> list[str]:
+    entry = checked.entry
+    act = "\n".join(filter(None, (entry.summary, entry.reason and f"Reason: {entry.reason}", _clock(checked))))
+    return [str(entry.seq), view.site.shown(entry.time), entry.user or "–", f"{entry.subject}: {act}"]
+
+
+def _clock(checked: "Checked") -> str:
+    return "The server's clock had run backwards." if checked.entry.clock_behind else ""
+
+
+def _described(checked: "Checked") -> dict[str, Any]:
+    from sstlims.lab.audit import changes
+
+    return {
+        "entry": checked.entry.seq,
+        "record": checked.entry.subject,
+        **keys_of(checked.entry, "time", "user", "role", "action", "summary", "reason", "clock_behind"),
+        "changes": [{"what": each.what, "old": each.old, "new": each.new} for each in changes(checked.entry)],
+        "hash": checked.sealed.hash,
+    }
+
+
+@app.command(epilog=examples(_HISTORY, "sstlims audit history user:anna --json"))
+@with_session
+def history(record: RecordArgument, as_json: JsonFlag = False, *, session: Session) -> None:
+    """Show a record's whole trail, oldest first, with old and new values."""
+    from sstlims.lab import audit
+
+    with session.read() as view:
+        site, trail = view.site, audit.timeline(view, _subject(view, record))
+    if as_json:
+        print_json({"entries": list(map(_described, trail))})
+        return
+    for checked in trail:
+        entry = checked.entry
+        who = f"{entry.user} ({entry.role})" if entry.role else entry.user or "–"
+        say(f"{entry.seq}  {site.shown(entry.time)}  {who}  {entry.action}", "bold")
+        changed = (f"  {c.what}: {c.old} -> {c.new or '(none)'}" for c in audit.changes(entry) if c.old)
+        for line in filter(
+            None, (entry.summary, entry.reason and f"Reason: {entry.reason}", _clock(checked), *changed)
+        ):
+            say(f"    {line}")
+
+
+@app.command(
+    "as-of", epilog=examples("sstlims audit as-of user:anna 2031-08-02", "sstlims audit as-of lab 2031-08-02T14:30")
+)
+@with_session
+def as_of(
+    record: RecordArgument,
+    when: Annotated[str, typer.Argument(metavar="DATE", help="The end of this day, or this time, in the lab's zone.")],
+    as_json: JsonFlag = False,
+    *,
+    session: Session,
+) -> None:
+    """Show a record as it stood at an earlier time."""
+    from sstlims.lab import audit
+
+    with session.read() as view:
+        site, subject = view.site, _subject(view, record)
+        if not view.latest(subject):
+            raise InputError(f"name one of its versions, such as {subject}-v1", source=subject)
+        moment = shared.moment(view, when, "DATE", end_of_day=True)
+        last = audit.last_before(view, subject, moment)
+    if last is None:
+        raise NotFoundError(f"{subject} did not exist before {site.shown(moment)}")
+    values = audit.values(last)
+    if as_json:
+        print_json({"record": subject, "entry": last.seq, **keys_of(last, "time"), "values": values})
+    else:
+        say(f"{subject}, as entry {last.seq} left it at {site.shown(last.time)}", "bold")
+        print_facts(values)

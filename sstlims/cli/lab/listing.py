@@ -1,0 +1,48 @@
+"""Lists of records, as a table or as JSON. A record that fails its check is never left out in silence."""
+
+from collections.abc import Callable, Sequence
+from typing import TYPE_CHECKING, Any, TypeVar
+
+from rich.text import Text
+
+from sstlims.cli.output import print_json, say
+from sstlims.cli.tables import Column, print_table
+from sstlims.errors import IntegrityError
+
+if TYPE_CHECKING:
+    from sstlims.lab.view import Page
+
+T = TypeVar("T")
+
+
+def whole(items: Sequence[T]) -> "Page[T]":
+    from sstlims.lab.view import Page
+
+    return Page(tuple(items), (), None)
+
+
+def print_page(
+    key: str,
+    page: "Page[T]",
+    headings: Sequence[str | Column],
+    row: Callable[[T], Sequence[str | Text]],
+    described: Callable[[T], dict[str, Any]] | None,
+) -> None:
+    """JSON if `described` is given, with the items under `key`, a plural noun."""
+    if described:
+        damaged = [problem.message for problem in page.damaged]
+        print_json({key: [described(item) for item in page.items], "more": page.next is not None, "damaged": damaged})
+    else:
+        print_table([Column(each) if isinstance(each, str) else each for each in headings], map(row, page.items))
+        if page.next is not None:
+            say(f"\nThere are more {key}; narrow the search or raise --limit.")
+        elif not (page.items or page.damaged):
+            say(f"No {key}.")
+    if page.damaged:
+        raise IntegrityError("\n  ".join(problem.message for problem in page.damaged))
+
+
+def keys_of(record: Any, *keys: str) -> dict[str, Any]:
+    """The chosen keys of a stored record, in that order, so that what is stored can change and the output not."""
+    values = record.model_dump(mode="json", include=set(keys))
+    return {key: values[key] for key in keys}

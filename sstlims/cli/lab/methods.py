@@ -1,0 +1,167 @@
+"""`sstlims method`, in a lab: drafting, reading, approving and retiring versions."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from sstlims.cli.lab.listing import keys_of, print_page, whole
+from sstlims.cli.lab.options import CommentOption, HashOption, ReasonOption
+from sstlims.cli.lab.session import Session, with_session
+from sstlims.cli.lab.signatures import described_signature, hash_to_sign, print_signatures
+from sstlims.cli.method import app
+from sstlims.cli.output import print_json, say
+from sstlims.cli.tables import Column, print_facts
+from sstlims.cli.usage import JsonFlag, examples
+from sstlims.errors import InputError
+
+if TYPE_CHECKING:
+    from sstlims.lab.methods import MethodVersion
+
+__all__ = ["app"]
+
+MethodArgument = Annotated[
+    str, typer.Argument(metavar="METHOD", help="A version such as M-0001-v2, or a method's id or name.")
+]
+_DIFF_STYLES = {"+": "green", "-": "red", "@": "cyan"}
+
+
+def _described(version: "MethodVersion") -> dict[str, Any]:
+    return keys_of(version, "id", "name", "version", "status", "author", "created_at", "record")
+
+
+@app.command(
+    epilog=examples("sstlims method draft assay.toml", 'sstlims method draft assay.toml --reason "Tighter tailing"')
+)
+@with_session
+def draft(
+    file: Annotated[Path, typer.Argument(metavar="M.toml", help="The method, with its limits.")],
+    reason: ReasonOption = "",
+    encoding: Annotated[str | None, typer.Option("--encoding", metavar="NAME", help="Such as cp1252.")] = None,
+    as_json: JsonFlag = False,
+    *,
+    session: Session,
+) -> None:
+    """Store a method as a draft (analyst).
+
+    A method with the name of an existing one is its next version, and needs a reason.
+    """
+    from sstlims.lab import methods
+    from sstlims.readers import read_method
+
+    _, text = read_method(file, encoding)
+    with session.write() as tx:
+        version = methods.draft(tx, session.actor, text, reason, source=file.name)
+    if as_json:
+        print_json(_described(version))
+    else:
+        say(f"Drafted {version.id}, version {version.version} of {version.name}.")
+        say(f"Next, an approver: sstlims method approve {version.id}")
+
+
+@app.command("list", epilog=examples("sstlims method list"))
+@with_session
+def list_(as_json: JsonFlag = False, *, session: Session) -> None:
+    """List every version of every method."""
+    from sstlims.lab.methods import MethodVersion
+
+    with session.read() as view:
+        site, versions = view.site, sorted(view.every(MethodVersion), key=lambda each: (each.parent, each.version))
+    print_page(
+        "methods",
+        whole(versions),
+        ["Id", "Name", "Status", "Author", Column("Drafted", figures=True)],
+        lambda each: [each.id, each.name, each.status, each.author, site.shown(each.created_at)],
+        _described if as_json else None,
+    )
+
+
+@app.command(epilog=examples("sstlims method show M-0001-v2", "sstlims method show Assay --toml > assay.toml"))
+@with_session
+def show(
+    method: MethodArgument,
+    toml: Annotated[bool, typer.Option("--toml", help="Print only the text, to start a revision from.")] = False,
+    as_json: JsonFlag = False,
+    *,
+    session: Session,
+) -> None:
+    """Show a version with its signatures. By name, it is the approved one."""
+    from sstlims.lab import methods
+    from sstlims.lab.signatures import statements
+
+    with session.read() as view:
+        version = methods.resolve(view, method)
+        site, record, signed = view.site, methods.content(view, version), statements(view, version)
+    if as_json:
+        signatures = list(map(described_signature, signed))
+        print_json(_described(version) | {"reason": record.reason, "signatures": signatures, "text": record.text})
+    elif toml:
+        typer.echo(record.text.encode(), nl=False)
+    else:
+        say(f"{version.id}  {version.name}", "bold")
+        drafted = f"{version.author}, {site.shown(version.created_at)}"
+        print_facts({"Status": version.status, "Drafted": drafted, "Reason": record.reason, "SHA-256": version.record})
+        print_signatures(site, signed)
+        say(f"\n{record.text.rstrip()}")
+
+
+@app.command(epilog=examples("sstlims method diff M-0001-v2", "sstlims method diff M-0001-v3 --from M-0001-v1"))
+@with_session
+def diff(
+    method: MethodArgument,
+    other: Annotated[
+        str | None, typer.Option("--from", metavar="METHOD", help="The version to compare with; else the one before.")
+    ] = None,
+    as_json: JsonFlag = False,
+    *,
+    session: Session,
+) -> None:
+    """Show the lines that a version changed."""
+    from sstlims.lab import methods
+
+    with session.read() as view:
+        later = methods.resolve(view, method)
+        if other is None and later.version == 1:
+            raise InputError(f"{later.id} is the first version; name another to compare it with, by --from")
+        earlier = methods.resolve(view, other or f"{later.parent}-v{later.version - 1}")
+        lines = methods.changes(view, earlier, later)
+    if as_json:
+        print_json({"from": earlier.id, "to": later.id, "lines": lines})
+        return
+    for line in lines or [f"{earlier.id} and {later.id} have the same text."]:
+        say(line, _DIFF_STYLES.get(line[0], ""))
+
+
+@app.command(epilog=examples("sstlims method approve M-0001-v2"))
+@with_session
+def approve(
+    method: MethodArgument, comment: CommentOption = "", typed_hash: HashOption = None, *, session: Session
+) -> None:
+    """Sign a draft into use, which retires earlier versions (approver)."""
+    _sign(session, method, comment, typed_hash, approving=True)
+
+
+@app.command(epilog=examples('sstlims method retire M-0001-v2 --reason "Product withdrawn"'))
+@with_session
+def retire(method: MethodArgument, reason: ReasonOption, typed_hash: HashOption = None, *, session: Session) -> None:
+    """Sign a version out of use, or turn down a draft (approver)."""
+    _sign(session, method, reason, typed_hash, approving=False)
+
+
+def _sign(session: Session, method: str, comment: str, typed_hash: str | None, *, approving: bool) -> None:
+    from sstlims.lab import methods
+    from sstlims.lab.signatures import statements
+
+    with session.lab.read() as view:
+        version = methods.resolve(view, method)
+        named = version.id == method.strip()
+        if approving and not named:
+            version = methods.versions(view, version.parent)[-1]
+    seen = hash_to_sign(version.id, version.record, typed_hash, version_named=named)
+    meaning = methods.APPROVAL_MEANING if approving else methods.RETIREMENT_MEANING
+    statement = f"Record   {version.id}  {version.name}", f"SHA-256  {version.record}", f"Meaning  {meaning}"
+    with session.signing(version.id, *statement) as act:
+        version = (methods.approve if approving else methods.retire)(act, version.id, seen, comment)
+        site, signed = act.tx.site, statements(act.tx, version)
+    say(f"{version.id} is {version.status}. SHA-256 {version.record}")
+    print_signatures(site, signed[-1:])

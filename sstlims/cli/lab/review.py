@@ -1,0 +1,151 @@
+"""`sstlims queue`, `sstlims sign` and `sstlims report`: a result's way to an approved PDF."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from sstlims.cli.files import check_pdf_destination, write_atomically
+from sstlims.cli.lab.listing import print_page, whole
+from sstlims.cli.lab.options import CommentOption, HashOption, record_of
+from sstlims.cli.lab.session import Session, with_session
+from sstlims.cli.lab.set_output import described_dossier, verdict_text
+from sstlims.cli.lab.signatures import described_signature, hash_to_sign, print_signatures
+from sstlims.cli.output import print_json, progress, say
+from sstlims.cli.usage import JsonFlag, examples, group
+from sstlims.errors import WorkflowError
+
+if TYPE_CHECKING:
+    from sstlims.lab.dossier import Dossier
+    from sstlims.lab.review import Step
+    from sstlims.lab.view import View
+
+QUEUE_EXAMPLES = ("sstlims queue --user anna",)
+REPORT_EXAMPLES = ("sstlims report S-000012", "sstlims report S-000012-v1 --pdf first-attempt.pdf")
+RecordArgument = Annotated[
+    str, typer.Argument(metavar="RECORD", help="Such as S-000012, or S-000012-v2 for a version.")
+]
+# Each step's help, and the end of its example.
+_STEPS = {
+    "submit": ("Sign that you performed the work, and send it for review (analyst).", ""),
+    "review": ("Sign that you reviewed the result and its audit trail (reviewer).", ""),
+    "approve": (
+        "Sign that the record is true, and lock it (approver).\n\nThe result is first calculated again from the stored"
+        " files. Approving one that did not pass needs a comment, and its verdict stays.",
+        ' --comment "Failed on tailing; see deviation 31-007"',
+    ),
+    "reject": ("Send a result back to the analyst, with a comment (reviewer or approver).", ' --comment "Wrong batch"'),
+    "invalidate": ("Withdraw an approved result, with a comment (approver).", ' --comment "The standard had expired"'),
+}
+
+app = group(
+    "Sign a result. Each signing asks for your password.\n\n"
+    "At a terminal, the record's hash and the signature's meaning are shown first. Without one, name the version.",
+    "sstlims sign submit S-000012",
+    "sstlims sign review S-000012-v2",
+)
+
+
+@with_session
+def queue(as_json: JsonFlag = False, *, session: Session) -> None:
+    """List your unfinished work and what you can sign."""
+    from sstlims.lab import review
+    from sstlims.lab.dossier import STANDING_WORDS
+    from sstlims.lab.identity import current
+
+    with session.read() as view:
+        person = current(view, session.actor)
+        waiting = list(review.queue(view, person))
+        steps = {each.id: [step.name for step in review.open_steps(view, person, each)] for each in waiting}
+    print_page(
+        "records",
+        whole(waiting),
+        ["Record", "Name", "Verdict", "Standing", "You can"],
+        lambda each: [
+            each.record_id if each.versions else each.id,
+            each.name,
+            verdict_text(each),
+            STANDING_WORDS[each.status],
+            ", ".join(steps[each.id]) or "process",
+        ],
+        (lambda each: described_dossier(each) | {"steps": steps[each.id]}) if as_json else None,
+    )
+
+
+def _add_step(name: str, summary: str, example: str) -> None:
+    @app.command(name, help=summary, epilog=examples(f"sstlims sign {name} S-000012-v1{example}"))
+    @with_session
+    def sign(
+        record: RecordArgument,
+        comment: CommentOption = "",
+        typed_hash: HashOption = None,
+        as_json: JsonFlag = False,
+        *,
+        session: Session,
+    ) -> None:
+        _sign(session, name, record, comment, typed_hash, as_json)
+
+
+for _name, _words in _STEPS.items():
+    _add_step(_name, *_words)
+
+
+def _sign(session: Session, name: str, record: str, comment: str, typed_hash: str | None, as_json: bool) -> None:
+    from sstlims.lab import procedures, review
+    from sstlims.lab.signatures import statements
+    from sstlims.reports.wording import STATUS_WORDS
+
+    step, (id_, version) = review.STEPS[name], record_of(record)
+    with session.lab.read() as view:
+        dossier = procedures.dossier(view, id_)
+        if dossier.version(version).record != dossier.record:
+            raise WorkflowError(f"{record} has been superseded by {dossier.record_id}; look at that version first")
+        seen = hash_to_sign(dossier.record_id, dossier.version().record, typed_hash, version_named=version is not None)
+        statement = _statement(view, step, dossier)
+    with session.signing(dossier.id, *statement) as act, progress("Signing"):
+        dossier = review.sign(act, step, dossier.id, seen, comment)
+        site, said = act.tx.site, statements(act.tx, dossier)[-1]
+    if as_json:
+        print_json(described_dossier(dossier) | {"signature": described_signature(said)})
+        return
+    say(f"{dossier.record_id} is {dossier.status}. Verdict: {STATUS_WORDS[dossier.version().verdict]}.", "bold")
+    say(f"SHA-256 {said.record}")
+    print_signatures(site, [said])
+    if step is review.APPROVE:
+        say(f"Next: sstlims report {dossier.id}")
+
+
+def _statement(view: "View", step: "Step", dossier: "Dossier") -> list[str]:
+    from sstlims.lab import attention, results, review
+    from sstlims.reports.wording import STATUS_WORDS
+
+    remarks = []
+    if isinstance(dossier, results.SampleSet):
+        remarks = attention.remarks(view, dossier, results.result_of(view, dossier))
+    return [
+        f"Record   {dossier.record_id}  {dossier.name}",
+        f"Verdict  {STATUS_WORDS[dossier.version().verdict]}",
+        *(f"Note     {remark.topic}: {remark.text}" for remark in remarks if remark.grave),
+        f"SHA-256  {dossier.record}",
+        f"Meaning  {review.meaning(step, dossier)}",
+    ]
+
+
+@with_session
+def report(
+    record: RecordArgument,
+    pdf: Annotated[
+        Path | None, typer.Option("--pdf", metavar="OUT", help="A file or a folder; else here, named for the record.")
+    ] = None,
+    *,
+    session: Session,
+) -> None:
+    """Write a result's PDF: the approved one, or a draft."""
+    from sstlims.lab import reporting
+
+    with session.read() as view, progress("Writing the report"):
+        made = reporting.report(view, *record_of(record))
+    out = pdf if pdf and not pdf.is_dir() else (pdf or Path()) / made.file_name
+    check_pdf_destination(out)
+    write_atomically(out, made.pdf)
+    say(f"Report: {out}" + ("" if out.name == made.file_name else f" ({made.file_name.removesuffix('.pdf')})"))

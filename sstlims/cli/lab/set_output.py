@@ -1,0 +1,133 @@
+"""A sample set at the terminal or as JSON. What a reviewer must not overlook comes first, and the verdict last."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import typer
+from rich.text import Text
+
+from sstlims.cli.exits import NOT_PASSED
+from sstlims.cli.lab.listing import keys_of
+from sstlims.cli.lab.signatures import described_signature, print_signatures
+from sstlims.cli.output import print_json, say, styled
+from sstlims.cli.tables import Column, print_facts, print_table
+
+if TYPE_CHECKING:
+    from sstlims.lab.attention import Remark
+    from sstlims.lab.dossier import Dossier
+    from sstlims.lab.results import Result, SampleSet, Slot
+    from sstlims.lab.view import View
+
+_HEADING = ("name", "batch", "method", "method_name", "instrument", "column")
+
+
+def verdict_text(dossier: "Dossier") -> Text:
+    from sstlims.cli.evaluation import status_text
+
+    return status_text(dossier.verdict) if dossier.verdict else styled("–")
+
+
+def described_dossier(dossier: "Dossier") -> dict[str, Any]:
+    version = {"version": len(dossier.versions) or None, "record_id": dossier.record_id if dossier.versions else None}
+    return keys_of(dossier, "id", "name", "status", "verdict", "created_at", "record") | version
+
+
+def described_set(sample_set: "SampleSet") -> dict[str, Any]:
+    return described_dossier(sample_set) | keys_of(sample_set, *_HEADING, "channel", "repeats")
+
+
+def print_outcome(view: "View", sample_set: "SampleSet", as_json: bool, pdf: Path | None = None) -> None:
+    """After a change: the set as it now stands, and exit status 1 if it has a result that is not a pass."""
+    print_set(view, sample_set, None, as_json)
+    if not as_json:
+        if pdf:
+            say(f"Report: {pdf}")
+        say(f"Next: sstlims {'sign submit' if sample_set.versions else 'set process'} {sample_set.id}")
+    if sample_set.verdict not in (None, "pass"):
+        raise typer.Exit(NOT_PASSED)
+
+
+def print_set(view: "View", sample_set: "SampleSet", version: int | None, as_json: bool) -> None:
+    from sstlims.cli.evaluation import print_evaluation
+    from sstlims.lab import attention
+    from sstlims.lab.results import result_of
+    from sstlims.lab.signatures import statements
+
+    result = result_of(view, sample_set, version) if sample_set.versions or version is not None else None
+    remarks = attention.remarks(view, sample_set, result) if result else []
+    current = result is None or result.id == sample_set.record_id
+    signed = statements(view, sample_set) if current else []
+    slots = result.inputs if result else sample_set.slots
+    if as_json:
+        parts = {
+            "remarks": [{"topic": each.topic, "text": each.text, "grave": each.grave} for each in remarks],
+            "injections": [_described_slot(slot) for slot in slots],
+            "signatures": list(map(described_signature, signed)),
+            "evaluation": result and result.evaluation.model_dump(mode="json"),
+        }
+        print_json(described_set(sample_set) | (_described_result(sample_set, result) if result else {}) | parts)
+        return
+    _print_heading(view, sample_set, result)
+    print_signatures(view.site, signed)
+    _print_remarks(remarks)
+    columns = [Column("#", figures=True), *map(Column, ("Injection", "Role", "Preparation", "Id"))]
+    print_table(columns, (_slot_row(number, slot) for number, slot in enumerate(slots, 1)), "Injections", keys=2)
+    if result:
+        print_evaluation(result.evaluation, _reading_notes(result))
+
+
+def _described_slot(slot: "Slot") -> dict[str, Any]:
+    preparation = slot.preparation.model_dump(mode="json")
+    return {"id": slot.injection, "name": slot.name, **preparation, **keys_of(slot, "excluded", "edits")}
+
+
+def _described_result(sample_set: "SampleSet", result: "Result") -> dict[str, Any]:
+    version = sample_set.version(result.version)
+    status = sample_set.status if result.id == sample_set.record_id else "superseded"
+    own = {"record_id": result.id, "record": version.record, "verdict": version.verdict, "status": status}
+    return keys_of(result, *_HEADING, "version") | own
+
+
+def _print_heading(view: "View", sample_set: "SampleSet", result: "Result | None") -> None:
+    from sstlims.lab.dossier import STANDING_WORDS
+
+    shown = result or sample_set
+    superseded = result is not None and result.id != sample_set.record_id
+    say(f"{shown.id}  {shown.name}", "bold")
+    facts = {
+        "Standing": f"Superseded by {sample_set.record_id}" if superseded else STANDING_WORDS[sample_set.status],
+        "Method": f"{shown.method_name} ({shown.method})",
+        "System": f"{shown.instrument}, column {shown.column}",
+        "Batch": shown.batch,
+    }
+    if result:
+        facts["Processed"] = f"{result.user}, {view.site.shown(result.time)}"
+        facts["SHA-256"] = sample_set.version(result.version).record
+    print_facts(facts)
+
+
+def _print_remarks(remarks: "list[Remark]") -> None:
+    if remarks:
+        say("\nFor the reviewer's attention", "bold")
+    for remark in remarks:
+        say(f"{'!' if remark.grave else '-'} {remark.topic}: {remark.text}", "bold red" if remark.grave else "")
+
+
+def _slot_row(number: int, slot: "Slot") -> list[str]:
+    from sstlims.reports.wording import role_words
+
+    made = slot.preparation
+    marks = [mark for mark, has in (("EXCLUDED", slot.excluded is not None), ("MANUAL", slot.edits)) if has]
+    quantities = [*made.amounts.items(), *((name, getattr(made, name)) for name in ("weight", "dilution", "purity"))]
+    prepared = ", ".join(f"{name} {value:.15g}" for name, value in quantities if value is not None)
+    return [str(number), slot.name, ", ".join((role_words(made.role, made.label), *marks)), prepared, slot.injection]
+
+
+def _reading_notes(result: "Result") -> list[str]:
+    from sstlims.engine.wording import listed
+
+    concerned: dict[str, list[str]] = {}
+    for item in result.inputs:
+        for text in (*item.info.warnings, *item.info.assumptions):
+            concerned.setdefault(text, []).append(item.name)
+    return [f"{listed(names)}: {text}" for text, names in concerned.items()]

@@ -1,0 +1,32 @@
+"""What every signing at the command line shares: which record is signed, and how a signature is shown."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any
+
+from sstlims.cli.lab import prompts
+from sstlims.cli.lab.listing import keys_of
+from sstlims.cli.output import say
+from sstlims.errors import InputError
+
+if TYPE_CHECKING:
+    from sstlims.lab.policy import Site
+    from sstlims.ledger.entries import Statement
+
+
+def hash_to_sign(record_id: str, shown: str, typed_hash: str | None, *, version_named: bool) -> str:
+    """Nobody signs a record that they may not have seen: it is shown at a terminal, or else named exactly."""
+    if typed_hash is None and not version_named and not prompts.at_terminal():
+        raise InputError(f"without a terminal, name the version that you looked at, such as {record_id}, or its --hash")
+    return shown if typed_hash is None else typed_hash
+
+
+def described_signature(said: "Statement") -> dict[str, Any]:
+    return keys_of(said, "name", "user", "role", "meaning", "comment", "time", "record_id", "record")
+
+
+def print_signatures(site: "Site", statements: Sequence["Statement"]) -> None:
+    for said in statements:
+        say(f"Signed by {said.name} ({said.user}, {said.role}), {site.shown(said.time)}")
+        say(f"  Meaning: {said.meaning}")
+        if said.comment:
+            say(f"  Comment: {said.comment}")

@@ -1,0 +1,152 @@
+"""Taking an instrument's exports into an open sample set as they finish."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from sstlims.engine.evaluate import certain_faults
+from sstlims.engine.results import Check
+from sstlims.errors import InputError
+from sstlims.lab import methods
+from sstlims.lab.equipment import Instrument, in_service
+from sstlims.lab.expected_run import ExpectedRun, same_length
+from sstlims.lab.identity import Actor, authorise
+from sstlims.lab.injections import options_for
+from sstlims.lab.lab import Lab
+from sstlims.lab.results import SampleSet, gather_inputs
+from sstlims.lab.watched_folder import Export, WatchedFolder, is_untouched
+from sstlims.lab.watched_set import Event, Finished, already_placed, open_set, record_source
+from sstlims.ledger.actions import Action
+from sstlims.readers import ReadOptions, read_all
+
+
+class Watch:
+    """Call `look` again and again.
+
+    `outstanding` holds each export that is not in the lab yet, with the cause. `faults` are the checks that no further
+    injection can mend.
+    """
+
+    def __init__(
+        self, lab: Lab, actor: Actor, set_id: str, folder: WatchedFolder, expected: ExpectedRun, options: ReadOptions
+    ) -> None:
+        self._lab, self._actor, self._set_id, self._folder, self._expected = lab, actor, set_id, folder, expected
+        with lab.read() as view:
+            authorise(view, actor, Action.INJECTIONS_ADDED)
+            sample_set = open_set(view, set_id)
+            self._options = options_for(in_service(view, Instrument, sample_set.instrument), options)
+            self._method = methods.content(view, view.get(methods.MethodVersion, sample_set.method)).method
+        expected.require_usable(self._method)
+        self.outstanding: dict[Export, Event] = {}
+        self.faults: list[Check] = []
+        self._dealt_with: set[Export] = set()
+        self._read: dict[Export, list[Finished]] = {}
+        self._said: dict[Path, Event] = {}
+        self._judged: SampleSet | None = None
+        self._ends: list[float] = []
+
+    def look(self) -> Iterator[Event | Check]:
+        """What happened since the last look, each thing as soon as it is stored or known."""
+        yield from self._new_faults()
+        try:
+            found = self._folder.look()
+        except OSError as error:
+            cause = f"{error.filename} cannot be read ({error.strerror}); trying again"
+            yield from self._say_once(self._folder.path, Event("waiting", cause))
+            return
+        self._said.pop(self._folder.path, None)
+        self._read = {export: read for export, read in self._read.items() if export in found}
+        self.outstanding = {
+            export: self.outstanding.get(export, Event("waiting", f"{export.path.name} is still being written"))
+            for export in found
+            if export in self.outstanding or export not in self._dealt_with
+        }
+        for export, rested in found.items():
+            if rested and export not in self._dealt_with and export not in self._read and is_untouched(export):
+                yield from self._try_reading(export)
+        ready = list(self._read.items())
+        for index in self._expected.order([read[0].runs[0] for _, read in ready]):
+            yield from self._try_taking(*ready[index], ready)
+            yield from self._new_faults()
+
+    def awaited(self) -> list[str] | None:
+        """What the run still lacks, or None if its length is not known."""
+        with self._lab.read() as view:
+            return self._expected.awaited([slot.name for slot in view.get(SampleSet, self._set_id).slots])
+
+    def is_complete(self) -> bool:
+        """All that was expected is in the set, and nothing more is on its way."""
+        return self.awaited() == [] and all(event.kind != "waiting" for event in self.outstanding.values())
+
+    def _try_reading(self, export: Export) -> Iterator[Event]:
+        try:
+            read = Finished.of(read_all([export.path], self._options))
+        except InputError as error:
+            if is_untouched(export):
+                yield from self._refuse(export, error)
+            return
+        with self._lab.read() as view:
+            events = already_placed(view, self._set_id, read)
+        if events is None:
+            self._read[export] = read
+        else:
+            self._finish(export)
+            yield from events
+
+    def _try_taking(
+        self, export: Export, read: list[Finished], ready: list[tuple[Export, list[Finished]]]
+    ) -> Iterator[Event]:
+        """A short trace waits until a later one, whole or just as long, shows that the instrument has moved on."""
+        short = self._shortfall(read)
+        later = (other for each, other in ready if each.modified > export.modified)
+        if short and not any(not self._shortfall(o) or same_length(o[0].runs[0], read[0].runs[0]) for o in later):
+            self.outstanding[export] = Event("waiting", f"{short}; it is taken once it is whole, or the next one is")
+            yield from self._say_once(export.path, self.outstanding[export])
+            return
+        if not is_untouched(export):
+            return
+        try:
+            with self._lab.write() as tx:
+                arguments = (tx, self._actor, self._set_id, self._expected, self._options)
+                events = [event for finished in read for event in record_source(*arguments, finished)]
+        except InputError as error:
+            yield from self._refuse(export, error)
+        else:
+            self._finish(export)
+            yield from (*events, *([Event("notice", short)] if short else []))
+
+    def _shortfall(self, read: list[Finished]) -> str | None:
+        causes = (self._expected.shortfall(run, self._method, self._ends) for each in read for run in each.runs)
+        return next(filter(None, causes), None)
+
+    def _finish(self, export: Export) -> None:
+        self._dealt_with.add(export)
+        self._read.pop(export, None)
+        del self.outstanding[export]
+
+    def _refuse(self, export: Export, error: InputError) -> Iterator[Event]:
+        """It is tried again when it changes; and at every look if it could not be opened, as when it is locked."""
+        self._read.pop(export, None)
+        if not any(isinstance(each.__cause__, OSError) for each in getattr(error, "refusals", [error])):
+            self._dealt_with.add(export)
+        self.outstanding[export] = Event("refused", str(error))
+        yield from self._say_once(export.path, self.outstanding[export])
+
+    def _say_once(self, path: Path, event: Event) -> Iterator[Event]:
+        if self._said.get(path) != event:
+            self._said[path] = event
+            yield event
+
+    def _new_faults(self) -> Iterator[Check]:
+        with self._lab.read() as view:
+            sample_set = open_set(view, self._set_id)
+            if sample_set == self._judged or not sample_set.slots:
+                return
+            version, _, injections = gather_inputs(view, sample_set)
+            self._method, self._judged = methods.content(view, version).method, sample_set
+        self._ends = [float(each.channel.trace.time[-1]) for each in injections if each.channel.trace]
+        told, self.faults = set(map(_identity, self.faults)), certain_faults(self._method, injections)
+        yield from (fault for fault in self.faults if _identity(fault) not in told)
+
+
+def _identity(check: Check) -> tuple[object, ...]:
+    return check.limit, check.component, check.field, check.statistic, check.injection, check.peak, check.status
