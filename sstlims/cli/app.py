@@ -8,16 +8,20 @@ from typing import Annotated
 import typer
 
 from sstlims._version import __version__
-from sstlims.cli import check, inspection, peaks, serve
+from sstlims.cli import calc, check, inspection, peaks, serve
 from sstlims.cli.lab import (
     audit,
+    certificate,
     corrections,
     demo,
     equipment,
     founding,
     injections,
     methods,
+    operation,
+    package,
     review,
+    studies,
     trend,
     troubleshoot,
     users,
@@ -54,9 +58,17 @@ app.command("queue", epilog=examples(*review.QUEUE_EXAMPLES))(review.queue)
 app.command("report", epilog=examples(*review.REPORT_EXAMPLES))(review.report)
 app.command("verify", epilog=examples(*verify.EXAMPLES))(verify.verify)
 app.command("checkpoint", epilog=examples(*verify.CHECKPOINT_EXAMPLES))(verify.checkpoint)
+app.command("package", epilog=examples(*package.EXAMPLES))(package.package)
+app.add_typer(certificate.app, name="certificate")
+app.command("backup", epilog=examples(*operation.BACKUP_EXAMPLES))(operation.backup)
+app.command("restore", epilog=examples(*operation.RESTORE_EXAMPLES))(operation.restore)
+app.command("upgrade", epilog=examples(*operation.UPGRADE_EXAMPLES))(operation.upgrade)
+app.add_typer(operation.database, name="database")
 app.command("trend", epilog=examples(*trend.EXAMPLES))(trend.trend)
 app.command("systems", epilog=examples(*trend.SYSTEMS_EXAMPLES))(trend.systems)
 app.command("troubleshoot", epilog=examples(*troubleshoot.EXAMPLES))(troubleshoot.troubleshoot)
+app.add_typer(studies.app, name="study")
+app.command("calc", epilog=examples(*calc.EXAMPLES))(calc.calc)
 app.command("serve", epilog=examples(*serve.EXAMPLES))(serve.serve)
 
 

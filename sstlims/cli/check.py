@@ -10,7 +10,7 @@ from sstlims.cli.exits import NOT_PASSED
 from sstlims.cli.files import check_pdf_destination, write_atomically
 from sstlims.cli.output import print_json, progress, say
 from sstlims.cli.read_options import with_read_options
-from sstlims.cli.usage import ChannelOption, JsonFlag
+from sstlims.cli.usage import UNCONTROLLED, ChannelOption, JsonFlag, PdfOption
 from sstlims.errors import InputError
 
 if TYPE_CHECKING:
@@ -22,7 +22,6 @@ EXAMPLES = (
     'sstlims check --method assay.toml std_*.csv --pdf out.pdf --about "Column=C18"',
     "sstlims check --method assay.toml --sequence sequence.csv --json",
 )
-_UNCONTROLLED = "This is not a controlled record: it is not stored, audited or signed."
 
 
 @with_read_options
@@ -38,7 +37,7 @@ def check(
         Path | None,
         typer.Option("--sequence", metavar="S.csv", help="A table of injections in order, with roles and amounts."),
     ] = None,
-    pdf: Annotated[Path | None, typer.Option("--pdf", metavar="OUT", help="Write the report to this file.")] = None,
+    pdf: PdfOption = None,
     about: Annotated[
         list[str] | None,
         typer.Option("--about", metavar="LABEL=TEXT", help="A fact for page one, such as Column=C18; once for each."),
@@ -82,11 +81,11 @@ def check(
     diagnoses = diagnose(evaluation, loose.method) if troubleshoot else []
     if as_json:
         leads = {"diagnoses": [each.model_dump(mode="json") for each in diagnoses]} if troubleshoot else {}
-        status = {"controlled": False, "note": _UNCONTROLLED, "method": loose.method.name, "reading": loose.notes()}
+        status = {"controlled": False, "note": UNCONTROLLED, "method": loose.method.name, "reading": loose.notes()}
         print_json({"verdict": evaluation.verdict, **status, **evaluation.model_dump(mode="json"), **leads})
     else:
         say(f"{loose.method.name} ({evaluation.pharmacopoeia}), injections: {len(loose.members)}", "bold")
-        say(_UNCONTROLLED)
+        say(UNCONTROLLED)
         if troubleshoot:
             print_diagnoses(diagnoses)
         print_evaluation(evaluation, loose.notes())

@@ -1,9 +1,13 @@
 """What makes the commands alike: their groups, their examples and the options that they share."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
 
+UNCONTROLLED = "This is not a controlled record: it is not stored, audited or signed."
+
+PdfOption = Annotated[Path | None, typer.Option("--pdf", metavar="OUT", help="Write the report to this file.")]
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON document instead of tables.")]
 ChannelOption = Annotated[
     str | None, typer.Option("--channel", metavar="TEXT", help="Part of the name of the channel to use.")

@@ -15,8 +15,8 @@ _Figures = Mapping[str, float | None]
 
 def differences(reviewed: Evaluation, again: Evaluation) -> list[str]:
     """Each difference in words. A field that only the later engine defines is not one."""
-    found = list(_changed("The verdict", reviewed.verdict, again.verdict))
-    found += _changed("The pharmacopoeia", reviewed.pharmacopoeia, again.pharmacopoeia)
+    found = list(changed("The verdict", reviewed.verdict, again.verdict))
+    found += changed("The pharmacopoeia", reviewed.pharmacopoeia, again.pharmacopoeia)
     for title, old, new in _pairs(_checks(reviewed), _checks(again), found):
         found += _check_differences(title, old, new, reviewed)
     for title, before, after in _pairs(_injections(reviewed), _injections(again), found):
@@ -67,7 +67,7 @@ def _summaries(evaluation: Evaluation) -> dict[str, Summary]:
     return _titled([(f"The {each.role} summary of {each.component}", each) for each in evaluation.summaries])
 
 
-def _changed(title: str, old: object, new: object) -> Iterator[str]:
+def changed(title: str, old: object, new: object) -> Iterator[str]:
     if old != new:
         yield f"{title} was {_said(old)} and is now {_said(new)}"
 
@@ -78,22 +78,22 @@ def _said(value: object) -> str:
     return "absent" if value is None else f"{value:.12g}" if isinstance(value, float) else str(value)
 
 
-def _moved(title: str, old: float | None, new: float | None, scale: float = 0) -> Iterator[str]:
+def moved(title: str, old: float | None, new: float | None, scale: float = 0) -> Iterator[str]:
     """`scale` is the size of the numbers that were subtracted to give this one, whose noise it inherits."""
     if old is None or new is None or not math.isclose(old, new, rel_tol=NOISE, abs_tol=NOISE * abs(scale)):
-        yield from _changed(title, old, new)
+        yield from changed(title, old, new)
 
 
 def _check_differences(title: str, old: Check, new: Check, reviewed: Evaluation) -> Iterator[str]:
-    yield from _changed(f"{title}: the status", old.status, new.status)
+    yield from changed(f"{title}: the status", old.status, new.status)
     statistic = reviewed.fields.get(old.statistic or "")
     scale = 1 if statistic and statistic.unit == "%" else _scale(old.field or "", reviewed)
-    moved = list(_moved(f"{title}: the value", old.value, new.value, scale))
+    shifted = list(moved(f"{title}: the value", old.value, new.value, scale))
     if not (_is_unrounded(old) and _is_unrounded(new)) or old.value == new.value:
-        yield from _changed(f"{title}: the rounded value", old.rounded, new.rounded)
-    yield from moved
-    yield from _changed(f"{title}: the list of injections", old.injections, new.injections)
-    yield from _changed(f"{title}: the list of samples in doubt", old.in_doubt, new.in_doubt)
+        yield from changed(f"{title}: the rounded value", old.rounded, new.rounded)
+    yield from shifted
+    yield from changed(f"{title}: the list of injections", old.injections, new.injections)
+    yield from changed(f"{title}: the list of samples in doubt", old.in_doubt, new.in_doubt)
 
 
 def _is_unrounded(check: Check) -> bool:
@@ -109,8 +109,8 @@ def _injection_differences(
     title: str, old: InjectionResult, new: InjectionResult, reviewed: Evaluation
 ) -> Iterator[str]:
     for key in ("role", "label", "unit"):
-        yield from _changed(f"{title}: the {key}", getattr(old, key), getattr(new, key))
-    yield from _changed(f"{title}: the exclusion", old.excluded, new.excluded)
+        yield from changed(f"{title}: the {key}", getattr(old, key), getattr(new, key))
+    yield from changed(f"{title}: the exclusion", old.excluded, new.excluded)
     yield from _figure_differences(title, old.figures, new.figures, reviewed)
     if len(old.peaks) != len(new.peaks):
         times = [Counter(f"{p.figures.get('retention_time') or 0:.3f}" for p in each.peaks) for each in (old, new)]
@@ -120,37 +120,37 @@ def _injection_differences(
         return
     for number, (before, after) in enumerate(zip(old.peaks, new.peaks, strict=True), 1):
         peak = f"{title}, {before.component or f'peak {number}'}"
-        yield from _changed(f"{peak}: the name", before.component, after.component)
-        yield from _changed(f"{peak}: the integration code", before.code, after.code)
+        yield from changed(f"{peak}: the name", before.component, after.component)
+        yield from changed(f"{peak}: the integration code", before.code, after.code)
         yield from _figure_differences(peak, before.figures, after.figures, reviewed)
 
 
 def _figure_differences(title: str, old: _Figures, new: _Figures, reviewed: Evaluation) -> Iterator[str]:
     for name in sorted(old.keys() | (new.keys() & reviewed.fields.keys())):
-        yield from _moved(f"{title}: {name}", old.get(name), new.get(name), _scale(name, reviewed))
+        yield from moved(f"{title}: {name}", old.get(name), new.get(name), _scale(name, reviewed))
 
 
 def _calibration_differences(title: str, old: Calibration, new: Calibration) -> Iterator[str]:
     largest = max((point.response for point in old.points), default=0)
-    yield from _moved(f"{title}: the slope", old.slope, new.slope)
-    yield from _moved(f"{title}: the intercept", old.intercept, new.intercept, largest)
-    yield from _moved(f"{title}: r²", old.r_squared, new.r_squared, 1)
+    yield from moved(f"{title}: the slope", old.slope, new.slope)
+    yield from moved(f"{title}: the intercept", old.intercept, new.intercept, largest)
+    yield from moved(f"{title}: r²", old.r_squared, new.r_squared, 1)
     names = [tuple(point.injection for point in each.points) for each in (old, new)]
-    yield from _changed(f"{title}: the list of standards", *names)
+    yield from changed(f"{title}: the list of standards", *names)
     for before, after in zip(old.points, new.points, strict=True) if names[0] == names[1] else ():
         point = f"{title}, {before.injection}"
-        yield from _moved(f"{point}: the amount", before.amount, after.amount)
-        yield from _moved(f"{point}: the response", before.response, after.response)
-        yield from _moved(f"{point}: the deviation", before.percent_deviation, after.percent_deviation, 1)
+        yield from moved(f"{point}: the amount", before.amount, after.amount)
+        yield from moved(f"{point}: the response", before.response, after.response)
+        yield from moved(f"{point}: the deviation", before.percent_deviation, after.percent_deviation, 1)
 
 
 def _statistics_differences(title: str, old: dict[str, Statistics], new: dict[str, Statistics]) -> Iterator[str]:
     for name in sorted(old.keys() & new.keys()):
         before, after = old[name], new[name]
         size = abs(before.mean or 0) + (before.sd or 0)
-        yield from _changed(f"{title}: n of {name}", before.n, after.n)
-        yield from _moved(f"{title}: the mean of {name}", before.mean, after.mean, size)
-        yield from _moved(f"{title}: the SD of {name}", before.sd, after.sd, size)
+        yield from changed(f"{title}: n of {name}", before.n, after.n)
+        yield from moved(f"{title}: the mean of {name}", before.mean, after.mean, size)
+        yield from moved(f"{title}: the SD of {name}", before.sd, after.sd, size)
         # The %RSD of a mean that is zero but for noise, as the deviation of single-point standards is, is noise too.
         if abs(before.mean or 0) > NOISE * size:
-            yield from _moved(f"{title}: the %RSD of {name}", before.rsd, after.rsd, 100)
+            yield from moved(f"{title}: the %RSD of {name}", before.rsd, after.rsd, 100)

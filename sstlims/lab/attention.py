@@ -18,7 +18,7 @@ from sstlims.reports.wording import STATUS_WORDS
 from sstlims.store.search import EntryFilter, SubjectFilter
 
 _MOST_ATTEMPTS = 10
-_CHANGES = tuple(action for action in Action if action.startswith("set.") and action is not Action.SET_CREATED)
+_CHANGES = (*(a for a in Action if a.startswith("set.") and a is not Action.SET_CREATED), Action.STUDY_CHANGED)
 
 
 @dataclass(frozen=True)
@@ -67,10 +67,10 @@ def version_remarks(view: View, dossier: Dossier, up_to: int) -> Iterator[Remark
 
 
 def _done(entry: Entry) -> str:
-    if entry.action not in (Action.SET_CHANGED, Action.INJECTION_CORRECTED):
+    if entry.action not in (Action.SET_CHANGED, Action.INJECTION_CORRECTED, Action.STUDY_CHANGED):
         return entry.summary
     values = (f"{c.what}: {c.old or 'none'} to {c.new or 'none'}" for c in audit.changes(entry))
-    return f"{entry.summary} ({'; '.join(values)})"
+    return f"{entry.summary} ({'; '.join(values)})".removesuffix(" ()")
 
 
 def _new_version(dossier: Dossier, number: int, entry: Entry, between: list[Entry]) -> Remark:

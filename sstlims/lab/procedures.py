@@ -4,25 +4,41 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from sstlims.errors import NotFoundError
-from sstlims.lab import results, set_report
+from sstlims.lab import attention, results, set_report
 from sstlims.lab.dossier import Dossier, Rerun
+from sstlims.lab.studies import report, standing, work
+from sstlims.lab.studies.model import Study
 from sstlims.lab.view import View
 from sstlims.reports.content import Control
 
 
 @dataclass(frozen=True)
 class Procedure:
-    """`rerun` and `software` take a record's hash; `render` takes the subject's id and a version's number."""
+    """`rerun` and `software` take a record's hash; `render` takes the subject's id and a version's number.
+
+    `remarks` and `objections` take the subject's id. An objection says why its current version cannot be relied on
+    today, and stops its signing; the flag asks also for those that stop only its approval.
+    """
 
     state: type[Dossier]
     rerun: Callable[[View, str], Rerun]
     software: Callable[[View, str], dict[str, str]]
     render: Callable[[View, str, int, Control], bytes]
+    remarks: Callable[[View, str], list[attention.Remark]]
+    objections: Callable[[View, str, bool], list[str]] = lambda _view, _id, _approving: []
+
+
+def _set_remarks(view: View, id_: str) -> list[attention.Remark]:
+    sample_set = view.get(results.SampleSet, id_)
+    return attention.remarks(view, sample_set, results.result_of(view, sample_set))
 
 
 PROCEDURES = {
     procedure.state.kind_name(): procedure
-    for procedure in (Procedure(results.SampleSet, results.rerun, results.software_of, set_report.render),)
+    for procedure in (
+        Procedure(results.SampleSet, results.rerun, results.software_of, set_report.render, _set_remarks),
+        Procedure(Study, work.rerun, work.software_of, report.render, standing.remarks, standing.objections),
+    )
 }
 
 

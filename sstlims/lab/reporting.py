@@ -49,5 +49,6 @@ def report(view: View, id_: str, version: int | None = None) -> Report:
     if dossier.report is None or number < len(dossier.versions):
         return Report(f"{dossier.version_id(number)}-DRAFT.pdf", render(view, dossier, number))
     statements(view, dossier)
-    mark = "-INVALIDATED" if dossier.status == "invalidated" else ""
+    doubted = procedures.PROCEDURES[dossier.kind].objections(view, dossier.id, False)
+    mark = "-INVALIDATED" if dossier.status == "invalidated" else "-SOURCE-WITHDRAWN" if doubted else ""
     return Report(f"{dossier.record_id}{mark}.pdf", view.blob(Link.FILE, dossier.report))

@@ -92,6 +92,9 @@ def sign(signing: Signing, step: Step, id_: str, seen: str, comment: str = "") -
     dossier = procedures.dossier(tx, id_)
     if refusal := obstacle(tx, account(tx, signing.proof.actor.user), step, dossier):
         raise refusal
+    if step in (SUBMIT, REVIEW, APPROVE):
+        for objection in procedures.PROCEDURES[dossier.kind].objections(tx, dossier.id, step is APPROVE):
+            raise WorkflowError(f"{dossier.record_id} cannot be {step.leads_to}: {objection}")
     if needs_comment(step, dossier) and not comment.strip():
         why = "approving a result that did not pass" if step is APPROVE else f"to {step.name} a result"
         raise InputError(f"{why} needs one", place="comment")

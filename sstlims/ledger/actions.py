@@ -75,6 +75,9 @@ class Action(StrEnum):
     INJECTION_INCLUDED = "set.injection_included", _ANALYST
     MANUALLY_INTEGRATED = "set.manually_integrated", _ANALYST
 
+    STUDY_CREATED = "study.created", _ANALYST
+    STUDY_CHANGED = "study.changed", _ANALYST
+
     PROCESSED = "result.processed", _ANALYST
     SUBMITTED = "result.submitted", _ANALYST
     REVIEWED = "result.reviewed", (Role.REVIEWER,)

@@ -116,12 +116,10 @@ def _sign(session: Session, name: str, record: str, comment: str, typed_hash: st
 
 
 def _statement(view: "View", step: "Step", dossier: "Dossier") -> list[str]:
-    from sstlims.lab import attention, results, review
+    from sstlims.lab import procedures, review
     from sstlims.reports.wording import STATUS_WORDS
 
-    remarks = []
-    if isinstance(dossier, results.SampleSet):
-        remarks = attention.remarks(view, dossier, results.result_of(view, dossier))
+    remarks = procedures.PROCEDURES[dossier.kind].remarks(view, dossier.id)
     return [
         f"Record   {dossier.record_id}  {dossier.name}",
         f"Verdict  {STATUS_WORDS[dossier.version().verdict]}",

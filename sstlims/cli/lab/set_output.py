@@ -69,11 +69,13 @@ def print_set(view: "View", sample_set: "SampleSet", version: int | None, as_jso
         return
     _print_heading(view, sample_set, result)
     print_signatures(view.site, signed)
-    _print_remarks(remarks)
+    print_remarks(remarks)
     columns = [Column("#", figures=True), *map(Column, ("Injection", "Role", "Preparation", "Id"))]
     print_table(columns, (_slot_row(number, slot) for number, slot in enumerate(slots, 1)), "Injections", keys=2)
     if result:
         print_evaluation(result.evaluation, _reading_notes(result))
+        if result.evaluation.verdict != "pass":
+            say(f"To look into the faults: sstlims troubleshoot {result.set}{f' --version {version}' * (not current)}")
 
 
 def _described_slot(slot: "Slot") -> dict[str, Any]:
@@ -106,7 +108,7 @@ def _print_heading(view: "View", sample_set: "SampleSet", result: "Result | None
     print_facts(facts)
 
 
-def _print_remarks(remarks: "list[Remark]") -> None:
+def print_remarks(remarks: "list[Remark]") -> None:
     if remarks:
         say("\nFor the reviewer's attention", "bold")
     for remark in remarks:

@@ -1,7 +1,6 @@
 """`sstlims trend` and `sstlims systems`: a figure over time, and the state of each instrument and column."""
 
 import re
-from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -11,7 +10,7 @@ from sstlims.cli.files import check_pdf_destination, write_atomically
 from sstlims.cli.lab.options import SinceOption, UntilOption, moment, period
 from sstlims.cli.lab.session import Session, with_session
 from sstlims.cli.output import print_json, progress, say
-from sstlims.cli.usage import JsonFlag
+from sstlims.cli.usage import JsonFlag, PdfOption
 from sstlims.errors import InputError
 
 if TYPE_CHECKING:
@@ -25,7 +24,6 @@ EXAMPLES = (
     "sstlims trend Assay retention_time --base-from S-000010 --base-to S-000034 --rules 1,2,5,6",
 )
 SYSTEMS_EXAMPLES = ("sstlims systems", "sstlims systems --json")
-PdfOption = Annotated[Path | None, typer.Option("--pdf", metavar="OUT", help="Write the report to this file.")]
 
 
 def _named(name: str, help_: str, metavar: str = "NAME") -> typer.models.OptionInfo:

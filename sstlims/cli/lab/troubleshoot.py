@@ -7,9 +7,8 @@ import typer
 from sstlims.cli.exits import NOT_PASSED
 from sstlims.cli.files import check_pdf_destination, write_atomically
 from sstlims.cli.lab.session import Session, with_session
-from sstlims.cli.lab.trend import PdfOption
 from sstlims.cli.output import print_json, say
-from sstlims.cli.usage import JsonFlag
+from sstlims.cli.usage import JsonFlag, PdfOption
 
 if TYPE_CHECKING:
     from sstlims.reports.troubleshooting.content import Troubleshooting

@@ -26,6 +26,13 @@ class Input:
     def units(self) -> list[str]:
         return units_like(self.unit)
 
+    @property
+    def hint(self) -> str:
+        if self.unit == SIGNAL:
+            return "a signal, such as mAU, µV or pA"
+        others = f" ({', '.join(unit for unit in self.units if unit != self.unit)})" if len(self.units) > 1 else ""
+        return ", ".join(filter(None, ("several values" * self.several, self.unit + others))) or "a number"
+
 
 @dataclass(frozen=True)
 class Given:

@@ -31,7 +31,7 @@ _SIGNALS = {
 }
 _UNITS = {unit: (kind, size) for kind, sizes in (_KINDS | _SIGNALS).items() for unit, size in sizes.items()}
 _SPELLINGS = {"sec": "s", "secs": "s", "seconds": "s", "mins": "min", "minutes": "min", "c": "°C", "mmol/l": "mM"}
-_VALUE = re.compile(rf"({NUMBER}) ?([^\s;,0-9+.-][^\s;,]*)?")
+_VALUE = re.compile(rf"({NUMBER})(?: ?([^\s;,0-9+.-][^\s;,]*))?")
 
 
 class Quantity(NamedTuple):

@@ -57,6 +57,14 @@ def make_plan(
     return plan
 
 
+def as_typed(plan: Plan) -> tuple[dict[str, str], dict[str, str], dict[str, str]]:
+    """The arguments of `make_plan` that give this plan."""
+    least = {each.figure: f"{each.min:f}" for each in plan.criteria if each.min is not None}
+    most = {each.figure: f"{each.max:f}" for each in plan.criteria if each.max is not None}
+    settings = plan.model_dump(exclude_defaults=True, exclude={"kind", "criteria"})
+    return least, most, {n: f"{value:.15g}" if isinstance(value, float) else value for n, value in settings.items()}
+
+
 def check_plan(plan: Plan) -> Kind:
     kind = kind_named(plan.kind)
     for name in plan.model_dump(exclude_defaults=True).keys() - {"kind", "criteria", *kind.settings}:

@@ -46,7 +46,7 @@ class Column:
 
 @dataclass
 class Findings:
-    """`points` follow the observations given. Each entry of `essential` lists figures of which one needs a criterion."""
+    """`points` follow the observations given. Of each group of `essential` figures, one needs a criterion."""
 
     figures: list[Estimate]
     design: list[Requirement]

@@ -82,7 +82,7 @@ class _Across:
             figures += self._components(table, mean, plan.confidence)
         replicates = design.at_least(5, len(values) - len(groups), "degree", design.OWN)
         text = "At least 5 degrees of freedom within groups, as 6 determinations give"
-        needs = [design.at_least(2, len(groups), "group"), replicates.model_copy(update={"text": text})]
+        needs = [design.at_least(2, len(groups), "group", design.OWN), replicates.model_copy(update={"text": text})]
         findings = Findings(figures, needs, [(f"{self.total}_rsd", f"{self.total}_sd", "rsd", "sd")])
         findings.parts, findings.plots = group_parts(groups), [group_plot(groups, self.noun, label, mean)]
         if not isinstance(table, str) and not table.within_ms and table.between_ms:

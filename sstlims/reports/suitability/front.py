@@ -21,7 +21,7 @@ _NOTABLE: dict[str, Callable[[InjectionResult], bool]] = {
 def opening(report: SuitabilityReport) -> Story:
     evaluation = report.evaluation
     verdict = evaluation.verdict
-    detail = f"{wording.tally(evaluation)}\n{_standing(report.control, verdict)}"
+    detail = f"{wording.tally(evaluation)}\n{standing_sentence(report.control, verdict)}"
     facts = {**report.facts}
     facts.setdefault("Pharmacopoeia", evaluation.pharmacopoeia)
     facts.setdefault("Injections", str(len(evaluation.injections)))
@@ -36,7 +36,7 @@ def opening(report: SuitabilityReport) -> Story:
     ]
 
 
-def _standing(control: Control | None, verdict: str) -> str:
+def standing_sentence(control: Control | None, verdict: str) -> str:
     if control is None:
         return "This is not a controlled record: it is not stored, audited or signed."
     standing = f"Standing: {control.standing.rstrip('.')}."

@@ -1,0 +1,53 @@
+"""A stored study as the values that its report prints."""
+
+from sstlims.engine.checks.case import injections_in_words
+from sstlims.lab.identity import account
+from sstlims.lab.studies import standing
+from sstlims.lab.studies.model import Study, StudyRecord, record_of
+from sstlims.lab.view import View
+from sstlims.reports.content import Control
+from sstlims.reports.figure_tables import TextTable
+from sstlims.reports.study.content import StudyReport
+from sstlims.reports.study.wording import settings_of
+
+
+def facts_of(view: View, study: Study, record: StudyRecord) -> dict[str, str]:
+    chosen = record.selection
+    named = all(source.group for source in record.sources)
+    facts = {
+        "Study": f"{record.outcome.title} ({record.study})",
+        "Component": chosen.component,
+        "Field": chosen.field,
+        "Taken from": injections_in_words(chosen.roles, chosen.label, "injections"),
+        "Grouped by": "" if named else chosen.group_by or "",
+        **settings_of(record.plan),
+        "Version": f"{record.version} of {len(study.versions)}",
+        "Calculated": f"{account(view, record.user).full_name} ({record.user}), {view.site.shown(record.time)}",
+    }
+    return {label: value for label, value in facts.items() if value}
+
+
+def sources_of(view: View, record: StudyRecord) -> TextTable:
+    rows = [
+        [
+            f"{source.id}\n{source.name}",
+            source.group,
+            f"{source.method}\n{source.instrument}, {source.column}",
+            standing.standing_of(view, source),
+            f"{source.record[:32]}\n{source.record[32:]}",
+        ]
+        for source in record.sources
+    ]
+    headings = ["Result", "Group", "Method and system", "Standing", "SHA-256"]
+    statuses = [source.verdict for source in record.sources]
+    return TextTable("Source results", headings, rows, (4,), statuses).without_empty_columns()
+
+
+def render(view: View, id_: str, version: int, control: Control) -> bytes:
+    from sstlims.reports.study.pdf import render_study
+
+    study = view.get(Study, id_)
+    record = record_of(view, study, version)
+    remarks = tuple(f"{remark.topic}: {remark.text}" for remark in standing.remarks(view, id_, version))
+    facts, sources, now = facts_of(view, study, record), sources_of(view, record), view.site.local(view.now)
+    return render_study(StudyReport(record.name, facts, record.outcome, now, remarks, sources, control))

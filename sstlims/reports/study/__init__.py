@@ -1,0 +1,1 @@
+"""A validation study in words, as JSON and as a PDF."""

@@ -1,0 +1,107 @@
+"""A study's outcome as sentences, tables and JSON. Nothing here draws."""
+
+from collections.abc import Iterable, Sequence
+
+from sstlims.engine.estimates import Estimate
+from sstlims.engine.results import Status
+from sstlims.engine.studies import Observation, Outcome, Plan
+from sstlims.engine.studies.catalogue import as_typed
+from sstlims.engine.wording import counted
+from sstlims.reports.figure_tables import TextTable, check_table, figure_table, flat, heading_of, interval_of, value_of
+
+SENTENCES = {
+    "pass": "The study meets every acceptance criterion and the minimum design.",
+    "fail": "The study does not meet its acceptance criteria.",
+    "not_evaluable": "The study has not been shown to pass.",
+}
+_KEYS = ("group", "blank", "concentration", "value", "resolution")
+
+
+def tally(outcome: Outcome) -> str:
+    passed = sum(check.status == "pass" for check in outcome.checks)
+    checks = f"{passed} of {counted(len(outcome.checks), 'check')} passed." if outcome.checks else "No criteria."
+    full = all(need.met for need in outcome.design)
+    return f"{checks} The design {'meets' if full else 'is below'} the minimum."
+
+
+def settings_of(plan: Plan) -> dict[str, str]:
+    """The settings that differ from their defaults, by label."""
+    return {Plan.model_fields[name].title or name: text for name, text in as_typed(plan)[2].items()}
+
+
+def verdict_tables(outcome: Outcome) -> list[TextTable]:
+    """What the verdict rests on."""
+    statuses: list[Status] = ["pass" if need.met else "not_evaluable" for need in outcome.design]
+    rows = [[need.text, need.source, need.found] for need in outcome.design]
+    design = TextTable("Minimum design", ["Requirement", "Set by", "Found"], rows, (), statuses)
+    return [table for table in (check_table("Acceptance criteria", outcome.checks), design) if table.rows]
+
+
+def figure_tables(outcome: Outcome) -> list[TextTable]:
+    interval = f"{outcome.confidence:g}% interval"
+    tables = [figure_table(outcome.figures, outcome.fields, interval, outcome.with_excluded)]
+    if outcome.parts:
+        headings, rows = _columns(outcome, [part.figures for part in outcome.parts], interval)
+        named = [[part.name, *row] for part, row in zip(outcome.parts, rows, strict=True)]
+        numeric = range(1, len(headings) + 1)
+        by_part = TextTable(f"By {outcome.part_noun.lower()}", [outcome.part_noun, *headings], named, numeric)
+        tables.append(by_part.without_empty_columns())
+    return tables
+
+
+def data_table(outcome: Outcome) -> TextTable:
+    keys = [key for key in _KEYS if key in outcome.headings]
+    headings, figures = _columns(outcome, outcome.points, "")
+    rows = [
+        [each.name, *(_observed(each, key) for key in keys), *own, _remark(each)]
+        for each, own in zip(outcome.observations, figures, strict=True)
+    ]
+    headings = ["From", *(outcome.headings[key] for key in keys), *headings, "Note"]
+    numeric = range(1 + sum(key in ("group", "blank") for key in keys), len(headings) - 1)
+    return TextTable("Data", headings, rows, numeric).without_empty_columns()
+
+
+def formula_table(outcome: Outcome) -> TextTable:
+    """Those of the levels and observations; the study's own stand beside its figures."""
+    own = {figure.name for figure in outcome.figures}
+    rows = sorted([info.label, info.formula] for name, info in outcome.fields.items() if name not in own)
+    return TextTable("Further formulas", ["Figure", "Formula"], [row for row in rows if row[0] != "n"])
+
+
+def _columns(outcome: Outcome, rows: Sequence[Iterable[Estimate]], interval: str) -> tuple[list[str], list[list[str]]]:
+    named = [{figure.name: figure for figure in row} for row in rows]
+    names = list(dict.fromkeys(name for row in named for name in row))
+    headings = [text for name in names for text in (heading_of(outcome.fields[name]), interval)]
+    cells = [
+        [show(row[name], outcome.fields) if name in row else "" for name in names for show in (value_of, interval_of)]
+        for row in named
+    ]
+    return headings, cells
+
+
+def _observed(observation: Observation, key: str) -> str:
+    value = getattr(observation, key)
+    if key == "blank":
+        return "blank" if value else "solution"
+    return f"{value:.12g}" if isinstance(value, float) else value or ""
+
+
+def _remark(observation: Observation) -> str:
+    return f"EXCLUDED: {observation.excluded}" if observation.excluded is not None else observation.doubt or ""
+
+
+def described(outcome: Outcome) -> dict[str, object]:
+    """For JSON: the study's figures are keys of the document itself."""
+    rest = outcome.model_dump(mode="json", include={"confidence", "checks", "design", "obstacles", "notes", "fields"})
+    return {
+        "study": outcome.kind,
+        "verdict": outcome.verdict,
+        **flat(outcome.figures),
+        "with_excluded": flat(outcome.with_excluded) if outcome.with_excluded else None,
+        "parts": [{"name": part.name, **flat(part.figures)} for part in outcome.parts],
+        "observations": [
+            each.model_dump(mode="json") | {figure.name: figure.value for figure in own}
+            for each, own in zip(outcome.observations, outcome.points, strict=True)
+        ],
+        **rest,
+    }
