@@ -6,9 +6,10 @@ The lab key vouches for entries, so these rules matter against someone who holds
 2. A signature verifies under the key that its signer's account had, and that key was allowed to sign (11.200(a)(3)).
 3. It names the lab, subject, record, act, person and time of the entry that carries it (11.50, 11.70).
 4. Every signing act carries one, and the steps come in order, each by another person, on one record (11.10(f)).
+5. A standing that takes a signature is reached only by that signature, and what was approved stays as it was.
 """
 
-from typing import Any
+from typing import Any, NamedTuple
 
 from sstlims.errors import IntegrityError
 from sstlims.ledger.actions import Action
@@ -20,6 +21,15 @@ _STEPS = (Action.SUBMITTED, Action.REVIEWED, Action.APPROVED)
 SIGNED_ACTIONS = frozenset(
     (*_STEPS, Action.REJECTED, Action.INVALIDATED, Action.METHOD_APPROVED, Action.METHOD_RETIRED)
 )
+_SIGNED_STANDINGS = ("submitted", "reviewed", "approved", "rejected", "invalidated")
+_FINAL_STANDINGS = ("approved", "invalidated", "retired")
+
+
+class _Standing(NamedTuple):
+    status: str
+    record: str | None = None
+    verdict: str | None = None
+    report: str | None = None
 
 
 class Authority:
@@ -29,8 +39,11 @@ class Authority:
         self._accounts: dict[str, dict[str, Any]] = {}
         self._signers = 3
         self._in_review: dict[str, list[Statement]] = {}
+        self._standings: dict[str, _Standing] = {}
 
     def check_act(self, entry: Entry) -> None:
+        if "record" in entry.new or entry.subject in self._standings:
+            self._check_standing(entry)
         if not entry.action.roles:
             return
         account = self._account(entry.user)
@@ -67,6 +80,17 @@ class Authority:
         if account is None:
             raise IntegrityError(f"there was no account {user} at the time")
         return account
+
+    def _check_standing(self, entry: Entry) -> None:
+        before = self._standings.get(entry.subject, _Standing("none"))
+        after = self._standings[entry.subject] = _Standing._make(map(entry.new.get, _Standing._fields))
+        if before.status in _FINAL_STANDINGS:
+            kept = before._replace(status=after.status, report=before.report or after.report)
+            if after != kept or after.status not in _FINAL_STANDINGS[_FINAL_STANDINGS.index(before.status) :]:
+                raise IntegrityError("it changes the record after its approval or retirement")
+        signed_for = entry.action in SIGNED_ACTIONS and entry.action.endswith(f".{after.status}")
+        if after.status in _SIGNED_STANDINGS and after[:3] != before[:3] and not signed_for:
+            raise IntegrityError(f"it makes the record {after.status} without the signature for that")
 
     def _check_step(self, said: Statement) -> None:
         earlier = self._in_review.setdefault(said.subject, [])
