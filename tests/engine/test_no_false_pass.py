@@ -32,6 +32,7 @@ PEAK = {"retention_time": 3.0, "area": 100.0}
         (RSD, [*replicates(100, 100), injection("x", table(PEAK, name="FLD"))], 'x is from "FLD"'),
         (RSD, [*replicates(100, 100), injection("x", gaussians((3, 22.2)))], "an imported peak table"),
         (on_main("tailing", "max = 2.0"), replicates(100), "the peak table gives no width at 5%"),
+        (on_main("amount", "max = 0.1"), [injection("r", table(PEAK | {"amount": 0.0}))], "gives no amount"),
         (on_main("area", "max = 5"), replicates(-3), "its integration failed"),
         (on_main("resolution", "min = 2"), replicates(100), "it is the first peak"),
         (on_main("signal_to_noise", "min = 10"), [injection("r", gaussians((3, 50)))], "no blank"),

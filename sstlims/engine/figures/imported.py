@@ -12,6 +12,7 @@ _WIDTHS = (*WIDTH_LEVELS, "width_baseline", "width_tangent", "width_tangent_reso
 _SHAPES = (*_WIDTHS, "asymmetry_10", "asymmetry_4_4")
 _TAKEN_AS_GIVEN = ("retention_time", "start", "end", "area", "height", "area_percent", *_SHAPES)
 _SEPARATION = tuple(name for name in PEAK_FIELDS if name.startswith(("plates", "resolution", "asymmetry", "tailing")))
+_NEVER_ZERO = frozenset((*_SHAPES, *_SEPARATION, "amount", "area_percent", "noise"))
 _NOT_GIVEN: dict[str, Value] = {name: f"the peak table gives no {FIELDS[name].label.lower()}" for name in PEAK_FIELDS}
 
 # The difference from the vendor's figure, in percent, up to which the two agree.
@@ -46,8 +47,8 @@ def _row(peak: ImportedPeak) -> Row:
 
 
 def _is_given(peak: ImportedPeak, name: str) -> bool:
-    """Data systems print 0 for a width, or a figure made from one, that they could not measure."""
-    return name in peak.figures and (peak.figures[name] > 0 or not (name in _SHAPES or name in _SEPARATION))
+    """Data systems print 0 for a width that they could not measure, a figure made from one, or no calibration."""
+    return name in peak.figures and (peak.figures[name] > 0 or name not in _NEVER_ZERO)
 
 
 def take_vendor_figures(row: Row, names: Sequence[str]) -> None:

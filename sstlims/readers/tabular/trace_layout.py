@@ -61,7 +61,7 @@ def time_unit_of(heading: str) -> str | None:
     heading = heading.lstrip("# ")
     name, bracket, unit = (*re.split(r"([(\[（])", heading, maxsplit=1), "", "")[:3]
     if bracket and squash(name) in _TIME_NAMES:
-        return unit.strip(")]） ")
+        return re.split(r"[)\]）]", unit)[0].strip()
     if squash(heading) in MINUTES_PER and len(squash(heading)) > 1:
         return heading
     # 'TS' and 'XM' are more likely names than a time with its unit.

@@ -139,3 +139,8 @@ def test_a_real_empower_export(test_data):
     (run,) = read_file(test_data / "corpus/csv/empower_pq/sample_1.csv")
     trace = run.channel().trace
     assert (run.channel().unit, trace.time.size, trace.time[0], trace.signal[0]) == ("AU", 720, 0.008333334, 2.5e-05)
+
+
+def test_a_remark_after_the_unit_of_time_is_passed_over():
+    (run,) = read("RT(minutes) - NOT USED BY IMPORT,Intensity\n0.5,1\n1.0,7\n")
+    assert run.channel().trace.time.tolist() == [0.5, 1.0]
