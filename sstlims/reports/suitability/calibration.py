@@ -37,7 +37,7 @@ def _calibration(calibration: Calibration, manual: set[str]) -> Story:
     return [
         CondPageBreak(90 + plotted * _PLOT_HEIGHT),
         paragraph(f"{calibration.component}: {calibration.description}", style.CAPTION, after=1, before=7),
-        paragraph(_equation(calibration), style.CELL),
+        paragraph(equation(calibration), style.CELL),
         *([_CalibrationPlot(calibration)] if plotted else []),
         *table(columns, rows),
         *notes.story(),
@@ -48,7 +48,7 @@ def _amount_label(calibration: Calibration) -> str:
     return f"Amount ({calibration.amount_unit})" if calibration.amount_unit else "Amount"
 
 
-def _equation(calibration: Calibration) -> str:
+def equation(calibration: Calibration) -> str:
     if calibration.slope is None:
         return f"There is no calibration line: {calibration.reason}"
     words = f"response = {calibration.slope:.7g} × amount"

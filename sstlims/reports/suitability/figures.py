@@ -12,7 +12,7 @@ from sstlims.reports.wording import worst
 
 MANUAL = "[M]"
 MANUAL_NOTE = f"{MANUAL} manual integration"
-_ORIGIN_MARKS = {"derived": "†", "imported": "‡"}
+ORIGIN_MARKS = {"derived": "†", "imported": "‡"}
 _LEGEND = {
     f"{STATUS_MARKS['fail']} outside its limit": STATUS_MARKS["fail"],
     f"{STATUS_MARKS['not_evaluable']} not evaluable": STATUS_MARKS["not_evaluable"],
@@ -90,21 +90,24 @@ class Figures:
     def columns(self, names: list[str], signal_unit: str) -> list[Column]:
         return [Column(self.label(name, signal_unit, "\n"), figures=True) for name in names]
 
+    def status(self, injection: InjectionResult, peak: int | None, name: str) -> Status | None:
+        return worst(self._statuses.get((injection.name, peak, name), ()))
+
     def statistic_status(self, injections: frozenset[str], component: str, name: str, statistic: str) -> Status | None:
         return worst(self._statuses.get((injections, component, name, statistic), ()))
 
     def peak_cell(self, injection: InjectionResult, index: int, name: str, notes: Notes) -> Cell:
         peak = injection.peaks[index]
-        return self._cell(peak, name, worst(self._statuses.get((injection.name, index, name), ())), notes)
+        return self._cell(peak, name, self.status(injection, index, name), notes)
 
     def injection_cell(self, injection: InjectionResult, name: str, notes: Notes) -> Cell:
-        return self._cell(injection, name, worst(self._statuses.get((injection.name, None, name), ())), notes)
+        return self._cell(injection, name, self.status(injection, None, name), notes)
 
     def _cell(self, owner: Peak | InjectionResult, name: str, status: Status | None, notes: Notes) -> Cell:
         value = owner.figures.get(name)
         if value is None:
             return notes.absent(owner.missing.get(name, "not calculated for this peak"), status)
         text = format_figure(value, self.info(name))
-        if isinstance(owner, Peak) and (mark := _ORIGIN_MARKS.get(owner.origins.get(name, ""))):
+        if isinstance(owner, Peak) and (mark := ORIGIN_MARKS.get(owner.origins.get(name, ""))):
             text = notes.mark(mark, text)
         return notes.cell(text, status)

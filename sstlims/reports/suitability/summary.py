@@ -11,7 +11,7 @@ from sstlims.reports.pdf.table import toned, wide_table
 from sstlims.reports.suitability.figures import MANUAL, Figures, Notes, is_manual
 from sstlims.reports.wording import role_words
 
-_STATISTICS = {"n": "n", "mean": "Mean", "sd": "SD", "rsd": "%RSD"}
+STATISTICS = {"n": "n", "mean": "Mean", "sd": "SD", "rsd": "%RSD"}
 _OF_SAMPLES = ("retention_time", "area", "height", "area_percent", "response_ratio", "amount", "percent_deviation")
 
 
@@ -31,10 +31,10 @@ def _summary_tables(summary: Summary, members: list[InjectionResult], figures: F
     for statistic, row in _statistic_rows(summary.statistics, names, figures):
         statuses = (figures.statistic_status(counted, summary.component, name, statistic) for name in names)
         cells = [notes.cell(text, status) for text, status in zip(row, statuses, strict=True)]
-        rows.append(toned([_STATISTICS[statistic], *cells], style.TOTAL))
+        rows.append(toned([STATISTICS[statistic], *cells], style.TOTAL))
     if summary.with_excluded:
         for statistic, row in _statistic_rows(summary.with_excluded, names, figures):
-            rows.append(toned([f"{_STATISTICS[statistic]} with excluded", *row], style.QUIET))
+            rows.append(toned([f"{STATISTICS[statistic]} with excluded", *row], style.QUIET))
     units = " or ".join(dict.fromkeys(injection.unit for injection in members))
     columns = [Column("Injection"), *figures.columns(names, units)]
     caption = f"{summary.component} ({role_words(summary.role, summary.label)})"
@@ -69,11 +69,11 @@ def _injection_row(injection: InjectionResult, component: str, names: list[str],
 def _statistic_rows(
     statistics: Mapping[str, Statistics], names: list[str], figures: Figures
 ) -> Iterator[tuple[str, list[str]]]:
-    for statistic in _STATISTICS:
-        yield statistic, [_statistic(statistics.get(name), statistic, figures.info(name)) for name in names]
+    for statistic in STATISTICS:
+        yield statistic, [format_statistic(statistics.get(name), statistic, figures.info(name)) for name in names]
 
 
-def _statistic(statistics: Statistics | None, statistic: str, info: FieldInfo) -> str:
+def format_statistic(statistics: Statistics | None, statistic: str, info: FieldInfo) -> str:
     """A spread gets more decimals than its figure, or that of close replicates would print as zero."""
     value = getattr(statistics, statistic, None)
     if value is None:
