@@ -2,8 +2,10 @@
 
 import os
 import secrets
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import IO
 
 from sstlims.errors import InputError
 
@@ -35,11 +37,18 @@ def check_pdf_destination(path: Path) -> None:
 
 def write_atomically(path: Path, data: bytes | Iterable[bytes]) -> None:
     """Afterwards the file holds all of `data`, or is as it was."""
+    with replacing(path) as file:
+        file.writelines([data] if isinstance(data, bytes) else data)
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[IO[bytes]]:
+    """The same, for a writer that wants a file."""
     target = path.resolve()
     partial = target.with_name(f".sstlims-{secrets.token_hex(6)}.partial")
     try:
         with partial.open("xb") as file:
-            file.writelines([data] if isinstance(data, bytes) else data)
+            yield file
             file.flush()
             os.fsync(file.fileno())
         partial.replace(target)

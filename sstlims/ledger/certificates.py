@@ -1,5 +1,6 @@
 """The X.509 certificate and key with which a lab seals its PDFs."""
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Self
@@ -85,20 +86,19 @@ def generate(lab: str, now: datetime) -> Sealer:
     return Sealer(key, (der(certificate),))
 
 
-def read(data: bytes, password: str | None, source: str) -> Sealer | None:
-    """From PKCS#12, or from PEM text that holds the key and certificates in any order. None if it needs a password."""
-    secret = password.encode() if password else None
+def read(files: Sequence[bytes], password: Callable[[], str], source: str) -> Sealer:
+    """From one PKCS#12 file, or from PEM files that hold the key and certificates in any order.
+
+    `password` is asked only if the key is encrypted.
+    """
+    data = b"\n".join(files)
     try:
-        key, certificates = _read_pem(data, secret) if _PEM in data else _read_pkcs12(data, secret)
+        key, certificates = _read_pem(data, password) if _PEM in data else _read_pkcs12(data, password)
     except (ValueError, TypeError, UnsupportedAlgorithm) as error:
-        if secret is None and (_PEM not in data or b"ENCRYPTED" in data):
-            return None
-        wrong = "the password is wrong, or " if secret else ""
-        cause = f"{wrong}it does not hold a private key and its certificate, as PKCS#12 or PEM"
+        cause = "the password is wrong, or it does not hold a private key and its certificate as PKCS#12 or PEM"
         raise InputError(cause, source=source) from error
-    if not _is_suitable(key):
+    if not (isinstance(key, SealKey) and _is_strong(key)):
         raise InputError("it needs an RSA key of 2048 bits or more, or a P-256, P-384 or P-521 key", source=source)
-    assert isinstance(key, SealKey)
     own = [certificate for certificate in certificates if certificate.public_key() == key.public_key()]
     if not own:
         raise InputError("no certificate in it belongs to its private key", source=source)
@@ -116,17 +116,18 @@ def require_usable(sealer: Sealer, now: datetime) -> None:
             raise InputError("its key usage does not allow signatures", place="certificate")
 
 
-def _read_pem(data: bytes, password: bytes | None) -> tuple[object, list[x509.Certificate]]:
-    key = serialization.load_pem_private_key(data, password if b"ENCRYPTED" in data else None)
+def _read_pem(data: bytes, password: Callable[[], str]) -> tuple[object, list[x509.Certificate]]:
+    key = serialization.load_pem_private_key(data, password().encode() if b"ENCRYPTED" in data else None)
     return key, x509.load_pem_x509_certificates(data)
 
 
-def _read_pkcs12(data: bytes, password: bytes | None) -> tuple[object, list[x509.Certificate]]:
-    key, certificate, others = pkcs12.load_key_and_certificates(data, password)
+def _read_pkcs12(data: bytes, password: Callable[[], str]) -> tuple[object, list[x509.Certificate]]:
+    try:
+        key, certificate, others = pkcs12.load_key_and_certificates(data, None)
+    except ValueError:
+        key, certificate, others = pkcs12.load_key_and_certificates(data, password().encode())
     return key, [certificate, *others] if certificate else others
 
 
-def _is_suitable(key: object) -> bool:
-    if isinstance(key, rsa.RSAPrivateKey):
-        return key.key_size >= 2048
-    return isinstance(key, ec.EllipticCurvePrivateKey) and isinstance(key.curve, _CURVES)
+def _is_strong(key: SealKey) -> bool:
+    return key.key_size >= 2048 if isinstance(key, rsa.RSAPrivateKey) else isinstance(key.curve, _CURVES)

@@ -51,6 +51,10 @@ def company():
     return key, certificate("Acme QC", key, ("Acme CA", authority)), certificate("Acme CA", authority)
 
 
+def read(data, password=None):
+    return certificates.read([data], lambda: password or pytest.fail("it asked for a password"), "file")
+
+
 def approved_pdf(bench):
     return bench.read(reporting.report, bench.approved().id).pdf
 
@@ -70,7 +74,7 @@ def test_poppler_finds_the_seal_valid_under_a_generated_and_an_installed_certifi
         return subprocess.run(["pdfsig", "-nocert", tmp_path / "report.pdf"], capture_output=True, text=True).stdout
 
     first = approved_pdf(sqlite_bench)
-    install(sqlite_bench, certificates.read(as_pem(*company), None, "acme.pem"))
+    install(sqlite_bench, read(as_pem(*company)))
     for pdf, name in ((first, "Test lab"), (approved_pdf(sqlite_bench), "Acme QC")):
         said = pdfsig(pdf)
         for words in ("Signature is Valid", "Total document signed", "ETSI.CAdES.detached", f"Common Name: {name}"):
@@ -150,9 +154,9 @@ def test_approval_waits_for_a_certificate_that_can_seal(sqlite_bench, company):
     bench = sqlite_bench
     with pytest.raises(NotPermittedError):
         install(bench, None, "abe")
-    install(bench, certificates.read(as_pem(*company), None, "acme.pem"))
+    install(bench, read(as_pem(*company)))
     with pytest.raises(InputError, match="already in force"):
-        install(bench, certificates.read(as_pem(*company), None, "acme.pem"))
+        install(bench, read(as_pem(*company)))
     reviewed = bench.reviewed()
     bench.lab.clock.offset = timedelta(days=11)
     with pytest.raises(WorkflowError, match="certificate expired"):
@@ -170,10 +174,9 @@ def test_a_certificate_is_read_from_pkcs12_or_pem_in_any_order(company):
     key, own, authority = company
     bundle = pkcs12.serialize_key_and_certificates(b"qc", key, own, [authority], pem.BestAvailableEncryption(b"pw"))
     for data in (bundle, as_pem(key, authority, own, password=b"pw")):
-        assert certificates.read(data, None, "file") is None
-        assert certificates.read(data, "pw", "file").certificates == tuple(map(certificates.der, (own, authority)))
+        assert read(data, "pw").certificates == tuple(map(certificates.der, (own, authority)))
         with pytest.raises(InputError, match="password is wrong"):
-            certificates.read(data, "other", "file")
+            read(data, "other")
 
 
 def test_an_unfit_certificate_is_refused_with_the_cause(company):
@@ -187,7 +190,7 @@ def test_an_unfit_certificate_is_refused_with_the_cause(company):
         (as_pem(key, certificate("Mail", key, usage=x509.KeyUsage(False, False, True, *[False] * 6))), "key usage"),
     ):
         with pytest.raises(InputError, match=words):
-            certificates.require_usable(certificates.read(data, None, "file"), NOW)
+            certificates.require_usable(read(data), NOW)
 
 
 def test_sealing_works_inside_an_event_loop_and_with_no_network(monkeypatch):

@@ -10,9 +10,11 @@ from sstlims.cli.exits import NOT_PASSED
 from sstlims.cli.files import check_destination, write_atomically
 from sstlims.cli.lab.options import ForceFlag
 from sstlims.cli.lab.session import HERE, HomeOption
+from sstlims.cli.lab.verify_file import report_on_file, verify_file
 from sstlims.cli.output import print_json, print_list, progress_so_far, say
 from sstlims.cli.tables import print_facts
 from sstlims.cli.usage import JsonFlag
+from sstlims.errors import InputError
 
 if TYPE_CHECKING:
     from sstlims.lab.verify import Expectations, Findings
@@ -20,34 +22,47 @@ if TYPE_CHECKING:
 EXAMPLES = (
     "sstlims verify --home lab",
     "sstlims verify --home lab --checkpoint safe/august.json --fingerprint 3f9a0c51d2e87b46 --recompute",
+    "sstlims verify S-000004-v2.pdf --home lab",
+    "sstlims verify package.zip --fingerprint 3f9a0c51d2e87b46",
 )
 CHECKPOINT_EXAMPLES = ("sstlims checkpoint safe/august.json --home lab",)
 _PRINTED = re.compile(r"([0-9]{1,15}):([0-9a-fA-F]{64})")
+CheckpointsOption = Annotated[
+    list[str] | None,
+    typer.Option(
+        "--checkpoint",
+        metavar="FILE",
+        help="A checkpoint kept elsewhere, or ENTRIES:HEAD from a report; once for each.",
+    ),
+]
+FingerprintOption = Annotated[
+    str | None, typer.Option("--fingerprint", metavar="HEX", help="The lab key that you expect; 16 digits or more.")
+]
 
 
 def verify(
-    checkpoints: Annotated[
-        list[str] | None,
-        typer.Option(
-            "--checkpoint",
-            metavar="FILE",
-            help="A checkpoint kept elsewhere, or ENTRIES:HEAD from a report; once for each.",
-        ),
+    file: Annotated[
+        Path | None, typer.Argument(metavar="[FILE]", help="A PDF, an inspection package or a backup; else the lab.")
     ] = None,
-    fingerprint: Annotated[
-        str | None, typer.Option("--fingerprint", metavar="HEX", help="The lab key that you expect; 16 digits or more.")
-    ] = None,
+    checkpoints: CheckpointsOption = None,
+    fingerprint: FingerprintOption = None,
     recompute: Annotated[bool, typer.Option("--recompute", help="Calculate every result again too.")] = False,
     as_json: JsonFlag = False,
     home: HomeOption = HERE,
 ) -> None:
     """Check that no record was changed, added or lost.
 
-    Needs no login and writes nothing. Exits with 1 if there is a problem.
+    Needs no login and writes nothing. Exits with 1 if there is a problem. A package or a backup needs no lab. A PDF
+    with no lab is checked by its seal alone, and --fingerprint is then that of the seal's certificate.
     """
     from sstlims.lab import verify as verifying
 
-    expected = _expectations(checkpoints or [], fingerprint)
+    expected = expectations(checkpoints or [], fingerprint)
+    if file is not None:
+        if recompute:
+            raise InputError("it is for a lab, not for a file", place="--recompute")
+        report_on_file(verify_file(file, home, expected), as_json=as_json)
+        return
     with progress_so_far("Verifying") as show:
         findings = verifying.verify(home, expected, recompute=recompute, progress=show)
     if as_json:
@@ -64,7 +79,7 @@ def verify(
         raise typer.Exit(NOT_PASSED)
 
 
-def _expectations(typed: list[str], fingerprint: str | None) -> "Expectations":
+def expectations(typed: list[str], fingerprint: str | None) -> "Expectations":
     from sstlims.lab.verify import Expectations
     from sstlims.readers.disk import load
 

@@ -20,6 +20,7 @@ from sstlims.store.files import durable_file, write_durably
 from sstlims.store.key_folder import KeyFolder
 from sstlims.store.transfer import copy_database
 
+_DATABASE = Home(Path()).database_file.name
 _MEMBER = re.compile(r"lab\.db|settings\.toml|keys/[0-9a-f]{64}\.[\w-]+\.pem|checkpoints/\d{12}\.json", re.ASCII)
 
 
@@ -50,6 +51,13 @@ def back_up(path: Path, destination: Path, clock: Clock = server_time) -> Backup
     return Backup(destination, findings)
 
 
+def is_backup(file: IO[bytes]) -> bool:
+    try:
+        return _DATABASE in ArchiveReader(file).names
+    except IntegrityError:
+        return False
+
+
 def verify_backup(file: IO[bytes], expected: Expectations | None = None) -> FileFindings:
     """All that a restore checks, with nothing kept or recorded."""
     with tempfile.TemporaryDirectory(prefix="sstlims-") as scratch:
@@ -62,7 +70,7 @@ def unpack(file: IO[bytes], into: Home, expected: Expectations) -> FileFindings:
         archive = ArchiveReader(file)
     except IntegrityError as error:
         return FileFindings(kind="backup", problems=[Problem("backup", str(error))])
-    if into.database_file.name not in archive.names:
+    if _DATABASE not in archive.names:
         raise InputError("it is not a backup of a lab", source=getattr(file, "name", None))
     members = [name for name in archive.names if name != SUMS]
     problems = [Problem(name, fault) for name, fault in archive.faults()]

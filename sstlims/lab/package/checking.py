@@ -46,11 +46,14 @@ def verify_package(file: IO[bytes], expected: Expectations | None = None) -> Fil
     findings = FileFindings(kind="package")
     try:
         archive = ArchiveReader(file)
+    except IntegrityError as error:
+        return FileFindings(kind="package", problems=[Problem("zip", str(error))])
+    try:
         faults = archive.faults(unlisted=(layout.MANIFEST, layout.signature_of(layout.MANIFEST)))
         findings.problems += [Problem(name, fault) for name, fault in faults]
         _verify(archive, expected or Expectations(), findings)
     except IntegrityError as error:
-        findings.problems.append(Problem("package", f"the zip, its ledger or its manifest cannot be read: {error}"))
+        findings.problems.append(Problem("package", f"its list, its ledger or its manifest cannot be read: {error}"))
     return findings
 
 
