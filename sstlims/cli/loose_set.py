@@ -5,6 +5,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from hashlib import sha256
+from itertools import pairwise
 from pathlib import Path
 
 from sstlims.cli.ordering import Placed, in_order
@@ -39,7 +40,18 @@ class LooseSet:
         for member in self.members:
             for text in member.notes:
                 concerned[text].append(member.injection.name)
-        return [f"{listed(names)}: {text}" for text, names in concerned.items()]
+        return [*self._out_of_order(), *(f"{listed(names)}: {text}" for text, names in concerned.items())]
+
+    def _out_of_order(self) -> list[str]:
+        """Order decides which blanks give noise and which samples a bracket covers. Among replicates it does not."""
+        timed = [(m.injection, datetime.fromisoformat(m.info.acquired_at)) for m in self.members if m.info.acquired_at]
+        return [
+            f"{later.name} stands after {earlier.name} in the set, but its file says that it was acquired before."
+            for (earlier, first), (later, second) in pairwise(timed)
+            if earlier.preparation.role != later.preparation.role
+            and (first.tzinfo is None) == (second.tzinfo is None)
+            and second < first
+        ]
 
     def report(self, evaluation: Evaluation, printed_at: datetime, stated: Mapping[str, str]) -> SuitabilityReport:
         """What the user `stated` is printed beside what the files say, and never in its place."""
@@ -65,7 +77,7 @@ class LooseSet:
         given = {label: value for label, value in facts.items() if value}
         taken = {*given, "Pharmacopoeia", "Injections"}
         given |= {f"{label} (as stated)" if label in taken else label: text for label, text in stated.items()}
-        return SuitabilityReport(self.method.name, given, evaluation, sources, printed_at)
+        return SuitabilityReport(self.method.name, given, evaluation, sources, printed_at, tuple(self._out_of_order()))
 
 
 def read_loose_set(

@@ -56,7 +56,7 @@ def new(
         peaks = measure(read_one(chromatogram, injection, options).channel(channel)).peaks
         if not peaks:
             raise InputError("no peak was found to take a component from", source=str(chromatogram))
-    text = method_template(cast("TemplateKind", template), peaks)
+    text = method_template(cast("TemplateKind", template), peaks, channel)
     if out is None:
         print(text, end="")
         return

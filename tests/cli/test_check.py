@@ -43,6 +43,12 @@ def test_a_fault_of_an_unknown_peak_names_it_by_its_retention_time(check):
     assert "FAIL Peak at 2.000 min Area percent std_1.csv 28.6" in pages_of(Path("out.pdf").read_bytes())[0]
 
 
+def test_a_blank_that_was_acquired_after_the_replicates_is_pointed_out(check):
+    for path, hour in ((write_trace("blank.csv", peaks=[], seed=9), 11), (write_trace("a.csv"), 10)):
+        path.write_text(f"Date Acquired:,2026-03-02 {hour}:00:00\n{path.read_text()}")
+    assert "a.csv stands after blank.csv" in check("a.csv", "--blank", "blank.csv").out
+
+
 def test_page_one_says_once_that_figures_are_imported(check):
     Path("table.csv").write_text("Name,RT,Area,Width @ 50%\nCaffeine,3.0,500,0.05\n")
     assert check("table.csv", "--pdf", "out.pdf").status == 0

@@ -80,6 +80,10 @@ def test_a_new_method_takes_its_components_from_a_chromatogram(sstlims, template
     assert sstlims("method", "new", "--template", template, "--from", "a.csv").out == text
 
 
+def test_a_new_method_keeps_the_channel_that_was_chosen(sstlims):
+    assert '\nchannel = "Signal"' in sstlims("method", "new", "--from", write_trace("a.csv"), "--channel", "Signal").out
+
+
 def test_a_new_method_replaces_a_file_only_when_told_and_never_its_input(sstlims):
     path = write_method("mine")
     assert "--force" in sstlims("method", "new", path).err

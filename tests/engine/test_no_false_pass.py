@@ -6,7 +6,7 @@ import pytest
 from sstlims.engine.evaluate import certain_faults, evaluate
 from sstlims.engine.identity import fingerprint
 from sstlims.engine.method import parse_method
-from sstlims.engine.trace import Channel, Trace
+from sstlims.engine.trace import Channel, ImportedPeak, Trace
 from sstlims.errors import InputError
 from tests.engine.sets import gaussians, injection, method, on_main, reasons, replicates, statuses, table, with_area
 
@@ -32,7 +32,7 @@ PEAK = {"retention_time": 3.0, "area": 100.0}
         (RSD, [*replicates(100, 100), injection("x", table(PEAK, name="FLD"))], 'x is from "FLD"'),
         (RSD, [*replicates(100, 100), injection("x", gaussians((3, 22.2)))], "an imported peak table"),
         (on_main("tailing", "max = 2.0"), replicates(100), "the peak table gives no width at 5%"),
-        (on_main("amount", "max = 0.1"), [injection("r", table(PEAK | {"amount": 0.0}))], "gives no amount"),
+        (on_main("amount", "max = 0.1"), [injection("r", table(PEAK | {"amount": 0.0}))], "no standard"),
         (on_main("area", "max = 5"), replicates(-3), "its integration failed"),
         (on_main("resolution", "min = 2"), replicates(100), "it is the first peak"),
         (on_main("signal_to_noise", "min = 10"), [injection("r", gaussians((3, 50)))], "no blank"),
@@ -153,6 +153,14 @@ def test_a_peak_below_the_intercept_does_not_pass_on_a_negative_amount():
     runs = [with_area(f"std{x}", 100 * x + 50, "standard", amounts={"Main": x}) for x in (1, 2, 3)]
     result = evaluate(method(on_main("amount", 'role = "sample", max = 0.1')), [*runs, with_area("s", 30, "sample")])
     assert (result.verdict, result.checks[0].value) == ("not_evaluable", pytest.approx(-0.2))
+
+
+def test_plates_that_the_vendor_would_fail_by_the_same_formula_give_a_warning():
+    vendors = (ImportedPeak({"retention_time": 3.0, "plates_half_height": 8000.0}),)
+    run = injection("r", replace(gaussians((3, 100)), peaks=vendors))
+    result = evaluate(method(on_main("plates", "min = 9000")), [run])
+    assert statuses(result) == ["warning"]
+    assert "the vendor's 8000 is below the limit of 9000" in reasons(result)
 
 
 def test_a_pass_that_is_owed_to_rounding_is_pointed_out():

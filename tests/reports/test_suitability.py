@@ -148,8 +148,7 @@ def test_disagreement_with_the_vendor_is_flagged():
         Comparison(field="height", ours=100, vendor=100, percent_difference=0, agrees=True),
     )
     pages = printed(report(with_injection(injection("std_1", peaks=(peak(comparisons=comparisons),)))))
-    assert "Area (mAU·s) 751.988 700.000 +7.43 △ DISAGREES" in " ".join(pages)
-    assert "Height (mAU) 100.000 100.000 +0.00 agrees" in " ".join(pages)
+    assert "sstlims Vendor Difference (%) 751.988 700.000 △ +7.43 100.000 100.000 +0.00" in " ".join(pages)
 
 
 def test_warnings_noise_and_the_figures_of_a_whole_injection_are_given():

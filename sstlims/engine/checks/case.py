@@ -123,11 +123,10 @@ class Case:
         return self._check(subject, "pass", "", None, **found)
 
     def _vendor_objection(self, subject: Subject) -> str | None:
+        edition = self.method.edition
+        same = {self.field.name, {"plates": edition.plates, "resolution": edition.resolution}.get(self.field.name)}
         for comparison in subject.row.comparisons if subject.row and self.limit.statistic is None else ():
-            if (
-                comparison.field == self.field.name
-                and (theirs := judge(comparison.vendor, self.limit)).status == "fail"
-            ):
+            if comparison.field in same and (theirs := judge(comparison.vendor, self.limit)).status == "fail":
                 return f"the vendor's {theirs.rounded} is {theirs.breach}"
         return None
 

@@ -27,8 +27,8 @@ _HEAD = """\
 
 name = "{name}"
 pharmacopoeia = "USP"  # or EP, JP, USP-legacy, JP-14, All
-# channel = "DAD1A"    # a part of the channel's name, where files hold several
-# void_time = 1.0      # for retention factor and selectivity
+{channel}  # a part of the channel's name, where files hold several
+# void_time = 1.0  # for retention factor and selectivity
 reference = {main}  # relative retention and relative resolution are taken against this component
 """
 
@@ -106,7 +106,7 @@ min = 1.5
 """
 
 
-def method_template(kind: TemplateKind, peaks: Sequence[Peak] = ()) -> str:
+def method_template(kind: TemplateKind, peaks: Sequence[Peak] = (), channel: str | None = None) -> str:
     """A method as TOML. The largest of `peaks` become its components, and the very largest its main peak."""
     if kind not in get_args(TemplateKind):
         raise InputError(unknown_name("template", kind, get_args(TemplateKind)))
@@ -114,7 +114,8 @@ def method_template(kind: TemplateKind, peaks: Sequence[Peak] = ()) -> str:
     entries = _entries(peaks) or list(_EXAMPLES[: 1 if assay else 2])
     main = max(entries, key=lambda entry: entry.area)
     others = [entry for entry in entries if entry is not main]
-    parts = [_HEAD.format(name="Assay" if assay else "Related substances", main=_quoted(main.name))]
+    chosen = f"channel = {_quoted(channel)}" if channel else '# channel = "DAD1A"'
+    parts = [_HEAD.format(name="Assay" if assay else "Related substances", main=_quoted(main.name), channel=chosen)]
     parts += [_component(entry, entries, optional=entry is not main) for entry in sorted(entries, key=lambda e: e[1])]
     parts.append((_SYMMETRY + (_ASSAY if assay else _RELATED_SUBSTANCES)).format(main=_quoted(main.name)))
     if others and not assay:

@@ -5,17 +5,19 @@ from collections.abc import Iterator
 
 from reportlab.platypus import CondPageBreak
 
-from sstlims.engine.fields import NO_FIGURE, format_figure
-from sstlims.engine.results import Evaluation, InjectionResult, NoiseWindow, Peak
+from sstlims.engine.fields import format_figure
+from sstlims.engine.results import Comparison, Evaluation, InjectionResult, NoiseWindow, Peak
 from sstlims.reports.content import InjectionSource, SuitabilityReport
 from sstlims.reports.pdf import style
 from sstlims.reports.pdf.blocks import Bookmark, Story, note, paragraph
 from sstlims.reports.pdf.columns import Cell, Column, Row
 from sstlims.reports.pdf.marks import STATUS_MARKS, marked
-from sstlims.reports.pdf.table import table, wide_table
+from sstlims.reports.pdf.table import wide_table
 from sstlims.reports.suitability.chromatogram import LEGEND, Chromatogram
 from sstlims.reports.suitability.figures import MANUAL, Figures, Notes
 from sstlims.reports.wording import describe_edit, difference_of, role_words
+
+_COMPARED = Cell("sstlims\nVendor\nDifference (%)", style.QUIET)
 
 
 def injection_pages(report: SuitabilityReport, figures: Figures) -> Story:
@@ -97,18 +99,19 @@ def _remarks(injection: InjectionResult) -> Iterator[tuple[str, str]]:
 
 
 def _comparisons(injection: InjectionResult, figures: Figures) -> Story:
-    columns = [Column("Peak"), Column("Figure")]
-    columns += [Column(heading, figures=True) for heading in ("sstlims", "Vendor", "Difference (%)", "Agreement")]
-    rows: list[Row] = [
-        [
-            _peak_name(index, peak),
-            figures.label(each.field, injection.unit),
-            NO_FIGURE if each.ours is None else format_figure(each.ours, figures.info(each.field)),
-            format_figure(each.vendor, figures.info(each.field)),
-            difference_of(each),
-            Cell("agrees") if each.agrees else marked("DISAGREES", "warning"),
-        ]
-        for index, peak in enumerate(injection.peaks)
-        for each in peak.comparisons
-    ]
-    return table(columns, rows, "Beside the vendor's figures")
+    names = list(dict.fromkeys(each.field for peak in injection.peaks for each in peak.comparisons))
+    rows: list[Row] = []
+    for index, peak in enumerate(injection.peaks):
+        if cells := {each.field: _comparison(each, figures) for each in peak.comparisons}:
+            rows.append([_peak_name(index, peak), _COMPARED, *(cells.get(name, "") for name in names)])
+    if not rows:
+        return []
+    columns = [Column("Peak"), Column(), *figures.columns(names, injection.unit)]
+    story = wide_table(columns, rows, "Beside the vendor's figures", keys=2)
+    return [*story, note(f"{STATUS_MARKS['warning']} disagrees with the vendor's figure")]
+
+
+def _comparison(each: Comparison, figures: Figures) -> Cell:
+    ours, vendor = (format_figure(value, figures.info(each.field)) for value in (each.ours, each.vendor))
+    difference = marked(difference_of(each), None if each.agrees else "warning")
+    return Cell(f"{ours}\n{vendor}\n{difference.text}", difference.tone)
