@@ -3,7 +3,7 @@
 from sstlims.engine.calculators import adjustments, column, detector, dwell, peaks, responses
 from sstlims.engine.calculators.model import Calculation, Calculator
 from sstlims.engine.wording import unknown_name
-from sstlims.errors import InputError
+from sstlims.errors import NotFoundError
 
 CALCULATORS = {
     calculator.name: calculator
@@ -14,7 +14,7 @@ CALCULATORS = {
 
 def calculator_named(name: str) -> Calculator:
     if name not in CALCULATORS:
-        raise InputError(unknown_name("calculator", name, CALCULATORS))
+        raise NotFoundError(unknown_name("calculator", name, CALCULATORS))
     return CALCULATORS[name]
 
 

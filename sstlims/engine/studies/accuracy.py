@@ -81,5 +81,6 @@ ACCURACY = Kind(
     ),
     _FIGURES,
     _calculate,
+    ("recovery", "level_recovery", "point_recovery", "rsd"),
     design.RANGE_SETTINGS,
 )

@@ -15,7 +15,7 @@ from sstlims.engine.studies.selectivity import SELECTIVITY
 from sstlims.engine.studies.sensitivity import SENSITIVITY
 from sstlims.engine.typed import typed_number
 from sstlims.engine.wording import listed, unknown_name
-from sstlims.errors import InputError
+from sstlims.errors import InputError, NotFoundError
 
 KINDS = {
     kind.name: kind for kind in (PRECISION, REPRODUCIBILITY, ACCURACY, LINEARITY, SENSITIVITY, SELECTIVITY, RUGGEDNESS)
@@ -27,7 +27,7 @@ _SIDES = {"min": "a lower bound", "max": "an upper bound"}
 
 def kind_named(name: str) -> Kind:
     if name not in KINDS:
-        raise InputError(unknown_name("kind of study", name, KINDS))
+        raise NotFoundError(unknown_name("kind of study", name, KINDS))
     return KINDS[name]
 
 
@@ -39,7 +39,7 @@ def make_plan(
     for side, typed in (("min", least), ("max", most)):
         for figure, text in typed.items():
             if text.strip():
-                bounds.setdefault(figure, {})[side] = typed_number(text.strip().removesuffix("%"), f"{side} {figure}")
+                bounds.setdefault(figure, {})[side] = typed_number(text.strip().removesuffix("%"), f"{side}.{figure}")
     given = {
         name: float(typed_number(text, name)) if name in _NUMBERS else text.strip()
         for name, text in (settings or {}).items()
@@ -51,7 +51,7 @@ def make_plan(
     except ValidationError as error:
         fault = error.errors()[0]
         place = fault["loc"]
-        where = f"{place[2]} {list(bounds)[int(place[1])]}" if place[0] == "criteria" else str(place[0])
+        where = f"{place[2]}.{list(bounds)[int(place[1])]}" if place[0] == "criteria" else str(place[0])
         raise InputError(fault["msg"].removeprefix("Value error, ").replace("Input", "it"), place=where) from None
     check_plan(plan)
     return plan

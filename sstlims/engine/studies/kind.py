@@ -61,7 +61,10 @@ class Findings:
 
 @dataclass(frozen=True)
 class Kind:
-    """`calculate` raises InputError, with the reason, for data that give none of the study's main figures."""
+    """`calculate` raises InputError, with the reason, for data that give none of the study's main figures.
+
+    `usual` are the figures on which laboratories most often set criteria.
+    """
 
     name: str
     title: str
@@ -69,6 +72,7 @@ class Kind:
     columns: tuple[Column, ...]
     figures: tuple[Figure, ...]
     calculate: Callable[[Plan, Sequence[Observation], Units], Findings]
+    usual: tuple[str, ...]
     own_settings: tuple[str, ...] = ()
     part_noun: str = "Level"
 

@@ -175,5 +175,6 @@ LINEARITY = Kind(
     (CONCENTRATION, Column("value", ("response", "area", "peak area", "height", "signal", "value", "y"))),
     _FIGURES,
     _calculate,
+    ("r_squared", "r", "intercept_percent", "point_deviation", "quantitation_limit"),
     ("weighting", "model", "sigma", *design.RANGE_SETTINGS),
 )

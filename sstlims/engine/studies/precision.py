@@ -131,6 +131,7 @@ PRECISION = Kind(
     (VALUE, Column("group", ("group", "day", "analyst", "instrument", "series", "run"), False), _CONCENTRATION),
     _INTERMEDIATE.figures,
     _INTERMEDIATE.calculate,
+    ("rsd", "repeatability_rsd", "intermediate_rsd"),
     part_noun="Group",
 )
 REPRODUCIBILITY = Kind(
@@ -140,5 +141,6 @@ REPRODUCIBILITY = Kind(
     (VALUE, Column("group", ("laboratory", "lab", "site", "group")), _CONCENTRATION),
     _BETWEEN_LABORATORIES.figures,
     _BETWEEN_LABORATORIES.calculate,
+    ("repeatability_rsd", "reproducibility_rsd"),
     part_noun="Laboratory",
 )

@@ -92,6 +92,7 @@ RUGGEDNESS = Kind(
     (VALUE, Column("group", ("condition", "group", "variation"))),
     _FIGURES,
     _calculate,
+    ("rsd", "largest_difference"),
     ("reference",),
     "Condition",
 )

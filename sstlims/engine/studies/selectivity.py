@@ -58,4 +58,5 @@ SELECTIVITY = Kind(
     ),
     _FIGURES,
     _calculate,
+    ("resolution", "interference"),
 )

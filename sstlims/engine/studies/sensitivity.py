@@ -70,4 +70,5 @@ SENSITIVITY = Kind(
     (CONCENTRATION, Column("value", ("signal_to_noise", "s/n", "snr", "usp s/n", "value"))),
     _FIGURES,
     _calculate,
+    ("detection_limit", "quantitation_limit", "level_signal_to_noise"),
 )

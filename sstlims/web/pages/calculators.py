@@ -1,0 +1,71 @@
+"""The calculators. They record nothing."""
+
+from starlette.responses import Response
+
+from sstlims.engine.calculators import CALCULATORS, Calculation, Calculator, calculator_named
+from sstlims.engine.trace import Channel
+from sstlims.errors import InputError
+from sstlims.readers import Run, read_sources, sources_from
+from sstlims.reports import calculation
+from sstlims.web.forms import Fields, in_form_words
+from sstlims.web.kept_file import chosen_file, kept_fields
+from sstlims.web.pages.sets.reading import OPTIONS, options_from
+from sstlims.web.permissions import EVERY_ROLE
+from sstlims.web.rendering import download
+from sstlims.web.routing import Area
+from sstlims.web.visit import Visit, Visiting
+
+area = Area("/calculators")
+
+
+def _page(visit: Visit, name: str, answer: Calculation | None = None) -> Response:
+    calculator = calculator_named(name)
+    return visit.page(
+        "calculators/calculator.html",
+        calculators=CALCULATORS.values(),
+        calculator=calculator,
+        example=calculator.example if "example" in visit.query else {},
+        reading=OPTIONS,
+        kept=kept_fields(visit.form),
+        answer=answer,
+        wording=calculation,
+    )
+
+
+@area.get("", EVERY_ROLE, menu="Calculators")
+def calculators(visit: Visiting) -> Response:
+    return visit.redirect(f"{area.prefix}/{next(iter(CALCULATORS))}")
+
+
+@area.get("/{name}", EVERY_ROLE)
+def calculator_page(visit: Visiting, name: str) -> Response:
+    return _page(visit, name)
+
+
+def _injection(form: Fields, calculator: Calculator) -> tuple[Run, Channel]:
+    file, options = chosen_file(form), options_from(form)
+    if file is None:
+        raise InputError(f"choose {calculator.trace}", place="file")
+    try:
+        runs = [run for _, run in read_sources(sources_from([file]), options)]
+        if len(runs) != 1:
+            raise InputError(f"it holds {len(runs)} injections; choose a file with one", source=file.name)
+        return runs[0], runs[0].channel(form.optional("channel"))
+    except InputError as error:
+        raise InputError(in_form_words(str(error)), place="file") from error
+
+
+@area.post("/{name}", EVERY_ROLE, again=calculator_page, uploads=True)
+def calculate(visit: Visiting, name: str) -> Response:
+    calculator = calculator_named(name)
+    typed = {each.name: visit.form.text(each.name) for each in calculator.inputs}
+    if calculator.trace:
+        run, channel = _injection(visit.form, calculator)
+        answer = calculation.with_source(calculator.calculate(typed, channel), run)
+    else:
+        answer = calculator.calculate(typed)
+    if "pdf" not in visit.form:
+        return _page(visit, name, answer)
+    with visit.lab.read() as view:
+        now = view.site.local(view.now)
+    return download(f"{name}.pdf", calculation.render_calculation(answer, now), "application/pdf")

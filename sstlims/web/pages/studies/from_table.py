@@ -1,0 +1,65 @@
+"""A study of an uploaded or pasted table. Nothing is stored, so it is not a controlled record."""
+
+from starlette.responses import Response
+
+from sstlims.engine.studies import kind_named
+from sstlims.errors import InputError
+from sstlims.readers import SourceFile
+from sstlims.reports.study import wording
+from sstlims.reports.study.content import StudyReport, study_of_table
+from sstlims.web.forms import Fields, in_form_words
+from sstlims.web.kept_file import chosen_file, kept_fields
+from sstlims.web.pages.sets.reading import OPTIONS, options_from
+from sstlims.web.pages.studies.plan import plan_form, plan_from
+from sstlims.web.permissions import EVERY_ROLE
+from sstlims.web.rendering import download
+from sstlims.web.routing import Area
+from sstlims.web.visit import Visit, Visiting
+
+area = Area("/studies/table")
+
+_READING = [option for option in OPTIONS if option[0] in ("encoding", "delimiter", "decimal", "sheet")]
+
+
+def _page(visit: Visit, kind: str, report: StudyReport | None = None) -> Response:
+    pasted = visit.form.optional("pasted") and not visit.form.files("file")
+    return visit.page(
+        "studies/from_table.html",
+        reading=_READING,
+        kept={} if pasted else kept_fields(visit.form),
+        report=report,
+        wording=wording,
+        **plan_form(kind_named(kind)),
+    )
+
+
+@area.get("/{kind}", EVERY_ROLE)
+def table_form(visit: Visiting, kind: str) -> Response:
+    return _page(visit, kind)
+
+
+def _table(form: Fields) -> SourceFile:
+    if form.optional("pasted") and form.files("file"):
+        raise InputError("give a file or pasted rows, not both", place="pasted")
+    if form.optional("pasted"):
+        return SourceFile("Pasted rows", f"{form.text('pasted')}\n".encode())
+    file = chosen_file(form)
+    if file is None:
+        raise InputError("choose a file, or paste the rows below", place="file")
+    return file
+
+
+@area.post("/{kind}", EVERY_ROLE, again=table_form, uploads=True)
+def study_table(visit: Visiting, kind: str) -> Response:
+    plan, file, options = plan_from(visit.form, kind_named(kind)), _table(visit.form), options_from(visit.form)
+    with visit.lab.read() as view:
+        now = view.site.local(view.now)
+    try:
+        report = study_of_table(plan, file, options, now)
+    except InputError as error:
+        raise InputError(in_form_words(f" {error}").strip(), place="file") from error
+    if "pdf" not in visit.form:
+        return _page(visit, kind, report)
+    from sstlims.reports.study.pdf import render_study
+
+    return download(f"{kind}-study.pdf", render_study(report), "application/pdf")
