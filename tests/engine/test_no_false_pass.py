@@ -37,6 +37,8 @@ PEAK = {"retention_time": 3.0, "area": 100.0}
         (on_main("resolution", "min = 2"), replicates(100), "it is the first peak"),
         (on_main("signal_to_noise", "min = 10"), [injection("r", gaussians((3, 50)))], "no blank"),
         (AREA, [injection("r", gaussians((3, 100), ceiling=60))], "saturated"),
+        ('peaks = "unknown", field = "area", max = 1', [injection("r", gaussians((3, 9), end=4))], "window of Other"),
+        ('peaks = "all", field = "area", max = 99', [injection("r", gaussians((3, 9), end=4))], "window of Other"),
         ('peaks = "unknown", field = "area", max = 1', replicates(100, None), "no peak at all"),
         ('component = "Other", field = "area", max = 1', [injection("r", gaussians((3, 9), end=4))], "does not cover"),
     ],
@@ -45,6 +47,24 @@ def test_what_cannot_be_shown_does_not_pass(limit, runs, reason):
     result = evaluate(method(limit), runs)
     assert result.verdict == "not_evaluable"
     assert reason in reasons(result)
+
+
+@pytest.mark.parametrize(
+    "kept",
+    [np.s_[:1812], np.s_[:1830], np.s_[:1848], np.s_[1770:], np.s_[::40], np.r_[:1782, 1824:4800]],
+    ids=["cut at the top", "cut at 25%", "cut at 3%", "front cut", "two points", "gap"],
+)
+def test_a_peak_that_was_not_recorded_whole_does_not_pass(kept):
+    run = gaussians((3, 100))
+    part = replace(run, trace=Trace(run.trace.time[kept], run.trace.signal[kept]))
+    assert evaluate(method(AREA), [injection("r", part)]).verdict == "not_evaluable"
+
+
+def test_a_peak_that_ends_with_the_trace_or_whose_tails_are_thinned_passes():
+    run = gaussians((3, 100))
+    for kept in (np.s_[:1890], np.r_[:1740:30, 1740:1860, 1860:4800:30]):
+        part = replace(run, trace=Trace(run.trace.time[kept], run.trace.signal[kept]))
+        assert evaluate(method(AREA), [injection("r", part)]).verdict == "pass"
 
 
 def test_a_method_without_limits_passes_nothing():

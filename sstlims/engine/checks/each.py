@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from sstlims.engine.checks.case import Case, Finding, Subject
-from sstlims.engine.checks.reading import doubt_about_absence, read, read_row, rows_in_window
+from sstlims.engine.checks.reading import doubt_about_absence, read, read_row, rows_in_window, uncovered_window
 from sstlims.engine.figures.separation import NO_PRECEDING_PEAK, OWN_REFERENCE
 from sstlims.engine.figures.sheet import Row, Sheet
 from sstlims.engine.method import Component
@@ -47,9 +47,11 @@ def _check_peaks(case: Case, sheet: Sheet) -> list[Check]:
     for component in case.method.components if peaks != "unknown" else ():
         if isinstance(sheet.named[component.name], str) and not _may_be_absent(case, sheet, component):
             checks.append(_check_one(case, sheet, component.name))
+    subject = Subject(sheet=sheet)
+    if doubt := _unseen_window(case, sheet):
+        checks.append(case.unable(subject, doubt))
     if checks:
         return checks
-    subject = Subject(sheet=sheet)
     if peaks == "unknown" or (not rows and _absence_is_within(case)):
         doubt = doubt_about_absence(sheet)
         absence = (
@@ -57,6 +59,14 @@ def _check_peaks(case: Case, sheet: Sheet) -> list[Check]:
         )
         return [case.unable(subject, doubt) if doubt else case.met_by_absence(subject, absence)]
     return [case.unable(subject, "no peak has this figure")]
+
+
+def _unseen_window(case: Case, sheet: Sheet) -> str | None:
+    """A run that stops before a component is due has not shown all its peaks."""
+    for component in case.method.components:
+        if isinstance(sheet.named[component.name], str) and (doubt := uncovered_window(sheet, component)):
+            return doubt
+    return None
 
 
 def _has_the_figure(row: Row, field: str) -> bool:

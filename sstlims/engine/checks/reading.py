@@ -42,9 +42,14 @@ def doubt_about_absence(sheet: Sheet, component: Component | None = None) -> str
         return "the injection has no peak at all, as when nothing was injected"
     if trace is not None and np.ptp(trace.signal) == 0:
         return "the signal is constant, as when the detector is off"
-    if trace is None or component is None:
+    return uncovered_window(sheet, component) if component else None
+
+
+def uncovered_window(sheet: Sheet, component: Component) -> str | None:
+    trace = sheet.injection.channel.trace
+    if trace is None:
         return None
     first, last = trace.time.item(0), trace.time.item(-1)
     if first > max(component.earliest, component.retention_time / 2) or last < component.latest:
-        return f"the trace runs from {first:.4g} to {last:.4g} min, and does not cover the window"
+        return f"the trace runs from {first:.4g} to {last:.4g} min, and does not cover the window of {component.name}"
     return None

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from sstlims.engine.fields import FIELDS, PEAK_FIELDS, WIDTH_LEVELS
 from sstlims.engine.figures.sheet import Row, Sheet, Value, finite
+from sstlims.engine.figures.soundness import FAILED_INTEGRATION
 from sstlims.engine.results import Comparison
 from sstlims.engine.trace import ImportedPeak
 
@@ -41,7 +42,7 @@ def _row(peak: ImportedPeak) -> Row:
     if "width_tangent" in given and "width_tangent_resolution" not in given:
         row.values["width_tangent_resolution"] = given["width_tangent"]
     if given.get("area", 1) <= 0 or given.get("height", 1) <= 0:
-        row.fault = "its integration failed, leaving no positive area or height"
+        row.fault = FAILED_INTEGRATION
         row.flags.append("The peak table gives it no positive area or height.")
     return row
 

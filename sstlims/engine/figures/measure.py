@@ -66,7 +66,7 @@ def _peaks_of(injection: Injection, method: Method) -> Sheet:
         integration = integrate(channel.trace, method.integration, injection.edits, channel.peaks)
     except InputError as error:
         raise InputError(error.cause, source=error.source or injection.name, place=error.place) from None
-    rows = [measured_row(peak, method.tangents) for peak in integration.peaks]
+    rows = [measured_row(peak, channel.trace, method.tangents) for peak in integration.peaks]
     return Sheet(injection, rows, list(integration.warnings))
 
 

@@ -2,15 +2,17 @@
 
 from sstlims.engine.fields import PEAK_FIELDS, WIDTH_LEVELS
 from sstlims.engine.figures.sheet import Row, Value, quotient
+from sstlims.engine.figures.soundness import fault_of
 from sstlims.engine.integration.peak import IntegratedPeak
 from sstlims.engine.method.parts import Tangents
 from sstlims.engine.shape import Crossing, measure_shape, tangent_feet
+from sstlims.engine.trace import Trace
 
 _LEVELS = tuple(WIDTH_LEVELS.values())
 _UNFILLED: dict[str, Value] = dict.fromkeys(PEAK_FIELDS, "no calibration applies to this peak")
 
 
-def measured_row(peak: IntegratedPeak, tangents: Tangents) -> Row:
+def measured_row(peak: IntegratedPeak, trace: Trace, tangents: Tangents) -> Row:
     apex, start, end = float(peak.retention_time), peak.start, peak.end
     values = _UNFILLED.copy()
     values.update(retention_time=apex, start=start, end=end, area=float(peak.area), height=float(peak.height))
@@ -26,7 +28,7 @@ def measured_row(peak: IntegratedPeak, tangents: Tangents) -> Row:
     values["front_5"] = _sides(crossings[5.0], apex)[1]
     values["asymmetry_10"] = quotient(*_sides(crossings[10.0], apex))
     values["asymmetry_4_4"] = quotient(*_sides(crossings[4.4], apex))
-    return Row(apex, values, peak.code, integrated=peak, fault=_fault(peak), flags=list(peak.flags))
+    return Row(apex, values, peak.code, integrated=peak, fault=fault_of(peak, trace), flags=list(peak.flags))
 
 
 def _width(crossing: Crossing | str) -> Value:
@@ -38,9 +40,3 @@ def _sides(crossing: Crossing | str, apex: float) -> tuple[Value, Value]:
     if isinstance(crossing, str):
         return crossing, crossing
     return float(crossing.back) - apex, apex - float(crossing.front)
-
-
-def _fault(peak: IntegratedPeak) -> str | None:
-    if peak.area <= 0 or peak.height <= 0:
-        return "its integration failed, leaving no positive area or height"
-    return "its top is flat, as when the detector is saturated" if peak.saturated else None
