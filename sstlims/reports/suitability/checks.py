@@ -75,7 +75,10 @@ def limits_table(evaluation: Evaluation) -> Story:
     ]
     if not rows:
         return [note("The method has no limits.")]
-    rounding = "Values are as compared: rounded half up to the decimals of the limit, unless the limit says otherwise."
+    rounding = (
+        "Values are as compared: the unrounded value under All checks, rounded once, half up, to the decimals of the "
+        "limit, unless the limit says otherwise."
+    )
     return [*table(columns, rows), note(rounding), *_manual_note(evaluation.checks, manual)]
 
 
