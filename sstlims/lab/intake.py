@@ -40,11 +40,15 @@ def sequence_origin(file: SourceFile, rows: Iterable[SequenceRow]) -> str:
     return shorten(" ".join((f"Roles from {file.name}, SHA-256 {file_digest(file.data)}.", *assumed)), 1000)
 
 
+def channel_of(view: View, sample_set: SampleSet) -> str | None:
+    """The part of a name by which the set chooses each injection's channel."""
+    version = view.get(methods.MethodVersion, sample_set.method)
+    return sample_set.channel or methods.content(view, version).method.channel
+
+
 def require_channel(view: View, sample_set: SampleSet, runs: Iterable[Run]) -> None:
     """An injection never leaves its set, so one that would keep the set from being processed must not enter it."""
-    version = view.get(methods.MethodVersion, sample_set.method)
-    wanted = sample_set.channel or methods.content(view, version).method.channel
-    refusals = []
+    wanted, refusals = channel_of(view, sample_set), []
     for run in runs:
         try:
             run.channel(wanted)
@@ -76,6 +80,16 @@ def take_in(
     ]
     if reason.strip() or not sample_set.versions:
         reason = f"{reason}\n{origin}"
+    return add_injections(tx, actor, id_, placements, reason)
+
+
+def place_stored(
+    tx: Transaction, actor: Actor, id_: str, placements: Sequence[Placement], reason: str = ""
+) -> SampleSet:
+    """Append injections that were stored earlier, each with what was in its vial."""
+    originals = Originals(tx)
+    runs = (originals.run(tx.get(StoredInjection, each.injection).original) for each in placements)
+    require_channel(tx, tx.get(SampleSet, id_), runs)
     return add_injections(tx, actor, id_, placements, reason)
 
 

@@ -1,12 +1,12 @@
 """What a browser sent, and how a refused form is shown again."""
 
-import math
 import re
 from dataclasses import dataclass, field
 from datetime import date
 
 from starlette.datastructures import ImmutableMultiDict, UploadFile
 
+from sstlims.engine.typed import typed_number
 from sstlims.errors import InputError, SstlimsError
 from sstlims.readers import SourceFile
 
@@ -31,12 +31,8 @@ class Fields:
         return self.text(name).strip() or None
 
     def number(self, name: str) -> float | None:
-        """A comma is refused, since 1,250 has two readings."""
-        if (text := self.optional(name)) is None:
-            return None
-        if re.fullmatch(r"[+-]?(\d+\.?\d*|\.\d+)([eE][+-]?\d+)?", text, re.ASCII) and math.isfinite(float(text)):
-            return float(text)
-        raise InputError(f"{text} is not a number; use a decimal point, and no thousands separator", place=name)
+        text = self.optional(name)
+        return None if text is None else float(typed_number(text, name))
 
     def whole(self, name: str) -> int | None:
         if (text := self.optional(name)) is None:
@@ -54,8 +50,12 @@ class Fields:
             raise InputError(f"{text} is not a date; write it like 2025-03-31", place=name) from None
 
     def files(self, name: str) -> list[SourceFile]:
-        uploads = (value for value in self.values.getlist(name) if isinstance(value, UploadFile))
-        return [SourceFile(upload.filename, upload.file.read()) for upload in uploads if upload.filename]
+        found = []
+        for upload in self.values.getlist(name):
+            if isinstance(upload, UploadFile) and upload.filename:
+                upload.file.seek(0)
+                found.append(SourceFile(upload.filename, upload.file.read()))
+        return found
 
 
 def sentence(text: str) -> str:
@@ -63,6 +63,15 @@ def sentence(text: str) -> str:
     if re.match(r"[a-z]+[ ,;:]", text):
         text = text[0].upper() + text[1:]
     return text if text.endswith((".", "?")) or "\n" in text else f"{text}."
+
+
+def option_label(name: str) -> str:
+    return re.sub("[_-]", " ", name).capitalize()
+
+
+def in_form_words(text: str) -> str:
+    """A reader's message, with each command-line option called by the label of its field."""
+    return re.sub(r"(?<=\s)--([a-z][a-z-]+)", lambda option: f"“{option_label(option[1])}”", text)
 
 
 @dataclass

@@ -2,18 +2,36 @@
 
 import re
 import unicodedata
+from datetime import datetime
 from urllib.parse import quote
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from starlette.responses import Response
 
 from sstlims._version import __version__
+from sstlims.engine.fields import format_figure
 from sstlims.engine.wording import counted
 from sstlims.lab.dossier import STANDING_WORDS
 from sstlims.ledger.actions import Action, Role
+from sstlims.reports.trend import wording as trend_words
 from sstlims.reports.wording import STATUS_WORDS
 from sstlims.web.bundled import placeholders
-from sstlims.web.forms import sentence
+from sstlims.web.forms import in_form_words, sentence
+
+_PAGES = {"S": "/sets", "I": "/injections", "M": "/methods", "V": "/studies"}
+
+
+def record_path(subject: str) -> str:
+    """The page of a numbered record, such as S-000012; empty for a subject that has none."""
+    found = re.fullmatch(r"([A-Z]+)-\d+(-v\d+)?", subject)
+    return f"{_PAGES[found[1]]}/{subject}" if found and found[1] in _PAGES else ""
+
+
+def as_stated(moment: str) -> str:
+    """A time in ISO 8601 from a file, with its own offset, or marked as having none."""
+    stated = datetime.fromisoformat(moment)
+    return f"{stated:%Y-%m-%d %H:%M:%S} {stated.tzname() or '(no zone)'}"
+
 
 templates = Environment(
     loader=PackageLoader("sstlims.web"),
@@ -22,14 +40,22 @@ templates = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-templates.filters |= {"sentence": sentence, "counted": counted}
+templates.filters |= {
+    "sentence": sentence,
+    "counted": counted,
+    "as_stated": as_stated,
+    "figure": format_figure,
+    "in_form_words": in_form_words,
+}
 templates.globals |= {
     "Action": Action,
     "Role": Role,
     "STANDING_WORDS": STANDING_WORDS,
     "STATUS_WORDS": STATUS_WORDS,
     "plotly_placeholders": placeholders,
+    "record_path": record_path,
     "sstlims_version": __version__,
+    "trend_words": trend_words,
 }
 
 

@@ -99,11 +99,15 @@ class Visit:
         cookies.write(self.request, response, cookies.LOGIN, cookie)
         return response
 
-    def form_state(self, action: str, method: str = "post") -> FormState:
-        """The form that is sent to `action`, with what was typed if it is the one that this request came from."""
+    def form_state(self, action: str, method: str = "post", seen: str = "") -> FormState:
+        """The form that is sent to `action`, with what was typed if it is the one that this request came from.
+
+        A form about the record with the hash `seen` starts afresh if what was sent was about another.
+        """
         path = unquote(re.split("[?#]", action)[0])
         id_ = re.sub(r"\W+", "-", f"{method}-{path}").strip("-")
-        if path != self.request.scope["path"] or method.upper() != self.request.method:
+        moved_on = seen and seen != self.form.text("seen")
+        if moved_on or path != self.request.scope["path"] or method.upper() != self.request.method:
             return FormState(id_)
         return FormState(id_, self.form if method == "post" else self.query, self.refusal)
 

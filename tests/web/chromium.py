@@ -56,7 +56,8 @@ class Visitors:
 
     def _response(self, response):
         """Chromium logs the status of a page that shows a refusal, which is no fault."""
-        if response.request.is_navigation_request() and 400 <= response.status < 500:
+        request = response.request
+        if (request.is_navigation_request() or request.method == "POST") and 400 <= response.status < 500:
             self._refused_pages.add(response.url.partition("#")[0])
 
     @property

@@ -2,7 +2,16 @@
 
 from starlette.responses import Response
 
-from sstlims.lab import review
+from sstlims.errors import IntegrityError
+from sstlims.lab import access, proposals, review
+from sstlims.lab.dossier import Dossier
+from sstlims.lab.identity import Account
+from sstlims.lab.injections import StoredInjection
+from sstlims.lab.methods import MethodVersion
+from sstlims.lab.results import SampleSet
+from sstlims.lab.view import View
+from sstlims.ledger.actions import Action
+from sstlims.store.search import SubjectFilter
 from sstlims.web.permissions import EVERY_ROLE
 from sstlims.web.routing import Area
 from sstlims.web.visit import Visiting
@@ -10,7 +19,28 @@ from sstlims.web.visit import Visiting
 area = Area()
 
 
+def _queue(view: View, person: Account) -> tuple[list[Dossier], str]:
+    """What awaits the person, and what cut that list short."""
+    found: list[Dossier] = []
+    try:
+        found.extend(review.queue(view, person))
+    except IntegrityError as error:
+        return found, str(error)
+    return found, ""
+
+
 @area.get("/", EVERY_ROLE, menu="Home")
 def home(visit: Visiting) -> Response:
+    me = visit.me
     with visit.lab.read() as view:
-        return visit.page("home/home.html", queue=list(review.queue(view, visit.me)))
+        queue, queue_fault = _queue(view, me)
+        return visit.page(
+            "home/home.html",
+            queue=queue,
+            queue_fault=queue_fault,
+            recent=view.page(SampleSet, size=8),
+            methods=proposals.approved_methods(view) if me.may(Action.SET_CREATED) else [],
+            drafts=view.page(MethodVersion, SubjectFilter(status="draft")) if me.may(Action.METHOD_APPROVED) else None,
+            loose=view.page(StoredInjection, SubjectFilter(status="unassigned"), size=20),
+            locked=access.locked_accounts(view) if me.may(Action.UNLOCKED) else [],
+        )

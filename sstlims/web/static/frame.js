@@ -2,8 +2,18 @@
 
 document.addEventListener("click", ({ target }) => {
   const opener = target.closest("[data-opens]");
-  if (opener) document.getElementById(opener.dataset.opens).showModal();
+  if (opener) {
+    const dialog = document.getElementById(opener.dataset.opens);
+    if (opener.dataset.injection) dialog.querySelector("[name=injection]").value = opener.dataset.injection;
+    dialog.showModal();
+  }
   target.closest("[data-closes]")?.closest("dialog").close();
+  const fold = target.closest("[data-unfolds]");
+  if (fold) {
+    const open = fold.ariaExpanded !== "true";
+    fold.ariaExpanded = String(open);
+    for (const row of document.querySelectorAll(`[data-fold="${fold.dataset.unfolds}"]`)) row.hidden = !open;
+  }
 });
 
 for (const dialog of document.querySelectorAll("dialog")) {

@@ -5,6 +5,7 @@ export const STATUS = { pass: "#17603a", warning: "#b26e00", fail: "#a3121b", no
 export const SERIES = ["#1f5c99", "#c4620a", "#1a8574", "#8e4aa8", "#6b7480", "#9a8200", "#2a9bc9", "#b8477b"];
 
 // plotly reads a subset of HTML in every label, so whatever a user or a file wrote goes through this.
+// Of that subset only <br> passes the content security policy; for bold, give the font a weight.
 export const plain = (text) => String(text).replaceAll("&", "&amp;").replaceAll("<", "&lt;").replaceAll(">", "&gt;");
 
 export const axis = (title, more = {}) => ({

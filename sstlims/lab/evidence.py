@@ -1,0 +1,92 @@
+"""All that the page of a result rests on, checked; and the exceptions that it opens with."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from sstlims.engine.results import Evaluation, InjectionResult
+from sstlims.engine.wording import listed
+from sstlims.lab import attention
+from sstlims.lab.attention import Remark
+from sstlims.lab.results import Result, SampleSet, result_of
+from sstlims.lab.view import View
+from sstlims.ledger.entries import Link
+from sstlims.reports import wording
+
+
+@dataclass(frozen=True)
+class Evidence:
+    """`exceptions` has the gravest first, and leaves the faults to the evaluation."""
+
+    result: Result
+    exceptions: list[Remark]
+
+
+def evidence(view: View, sample_set: SampleSet, version: int | None = None) -> Evidence:
+    """Raises if the result, an earlier version, its method, an original file or the stored report is damaged."""
+    result = result_of(view, sample_set, version)
+    view.sealed_record(result.method_record)
+    originals = {file.hash for item in result.inputs for file in item.original.files}
+    for hash_ in filter(None, (*originals, sample_set.report)):
+        view.blob(Link.FILE, hash_)
+    found = [
+        *attention.remarks(view, sample_set, result),
+        *_changed_outcomes(view, sample_set, result),
+        *(remark for injection in result.evaluation.injections for remark in _interventions(injection)),
+        *_data_warnings(result),
+        *(Remark("Notice", notice) for notice in result.evaluation.notices),
+    ]
+    if in_doubt := wording.samples_in_doubt(result.evaluation):
+        found.insert(0, Remark("Samples in doubt", f"A bracket did not pass around {', '.join(in_doubt)}.", True))
+    return Evidence(result, sorted(found, key=lambda remark: not remark.grave))
+
+
+def _interventions(injection: InjectionResult) -> Iterator[Remark]:
+    if injection.excluded is not None:
+        yield Remark("Exclusion", f"{injection.name} is left out of the checks. Reason: {injection.excluded}", True)
+    for edit in injection.edits:
+        yield Remark(
+            "Manual integration", f"{injection.name}: {wording.describe_edit(edit)}. Reason: {edit.reason}", True
+        )
+
+
+def _data_warnings(result: Result) -> Iterator[Remark]:
+    """Each is said once, with the injections that it concerns."""
+    concerned: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
+    for item, injection in zip(result.inputs, result.evaluation.injections, strict=True):
+        found = [("Data warning", text) for text in (*item.info.warnings, *injection.warnings)]
+        for peak in injection.peaks:
+            found += [("Data warning", f"{peak.component or 'An unknown peak'}: {flag}") for flag in peak.flags]
+            if not all(comparison.agrees for comparison in peak.comparisons):
+                found.append(("Vendor's figures", "Some figures disagree with the vendor's own."))
+            if any(origin != "measured" for origin in peak.origins.values()) and not item.typed:
+                found.append(("Imported figures", "Figures come from a peak table, and were not measured here."))
+        for key in found:
+            concerned[key][injection.name] = None
+    for (topic, text), names in concerned.items():
+        yield Remark(topic, f"{text} In {listed(list(names))}.")
+
+
+def _outcomes(evaluation: Evaluation) -> dict[str, tuple[str, str]]:
+    """The status and the observed value of each limit, and of each rule that was broken."""
+    found = {}
+    for outcome in wording.limit_outcomes(evaluation):
+        limit, status = outcome.limit, wording.STATUS_WORDS.get(outcome.status or "", "not applied")
+        name = f"{limit.component}, {limit.figure} ({limit.requirement}, {limit.applies_to})".removeprefix(", ")
+        found[name] = status, wording.observed(outcome.checks)
+    rules = (check for check in evaluation.checks if check.limit is None and check.status != "pass")
+    return found | {(check.reason or "").rstrip("."): (wording.STATUS_WORDS[check.status], "") for check in rules}
+
+
+def _changed_outcomes(view: View, sample_set: SampleSet, result: Result) -> Iterator[Remark]:
+    if result.version == 1:
+        return
+    before, absent = _outcomes(result_of(view, sample_set, 1).evaluation), ("not applied", "")
+    for number in range(2, result.version + 1):
+        after = _outcomes((result if number == result.version else result_of(view, sample_set, number)).evaluation)
+        pairs = [(name, before.get(name, absent), after.get(name, absent)) for name in before | after]
+        if changed := [(name, was, now) for name, was, now in pairs if was != now]:
+            lines = (f"{name}: {' '.join(was).strip()} → {' '.join(now).strip()}" for name, was, now in changed)
+            turned = any(was[0] != now[0] and was != absent and was[0] != "PASS" for _, was, now in changed)
+            yield Remark(f"Version {number - 1} to {number}", "\n".join(lines), turned)
+        before = after

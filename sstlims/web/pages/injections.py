@@ -1,0 +1,54 @@
+"""Injections on their own: those in no set, and each one's files."""
+
+from starlette.responses import JSONResponse, Response
+
+from sstlims.engine.fields import FIELDS, unit_of
+from sstlims.errors import NotFoundError
+from sstlims.lab import downloads
+from sstlims.lab.chromatograms import outline, run_of
+from sstlims.lab.injections import StoredInjection, other_uses
+from sstlims.lab.results import SampleSet
+from sstlims.store.search import SubjectFilter
+from sstlims.web.dossiers import trail_of
+from sstlims.web.permissions import EVERY_ROLE
+from sstlims.web.rendering import download
+from sstlims.web.routing import Area
+from sstlims.web.visit import Visiting
+
+area = Area("/injections")
+
+_UNSIGNED = ("open", "processed", "rejected")
+
+
+@area.get("", EVERY_ROLE)
+def in_no_set(visit: Visiting) -> Response:
+    with visit.lab.read() as view:
+        page = view.page(StoredInjection, SubjectFilter(status="unassigned"), before=visit.query.optional("before"))
+        sets = [each for status in _UNSIGNED for each in view.page(SampleSet, SubjectFilter(status=status)).items]
+    return visit.page("injections/list.html", page=page, sets=sets)
+
+
+@area.get("/{id_}", EVERY_ROLE)
+def injection(visit: Visiting, id_: str) -> Response:
+    with visit.lab.read() as view:
+        found = view.get(StoredInjection, id_)
+        channels = run_of(view, found.original).channels
+        values = {"others": other_uses(view, found), "trail": trail_of(view, id_), "fields": FIELDS, "unit_of": unit_of}
+    return visit.page("injections/injection.html", injection=found, channels=channels, **values)
+
+
+@area.get("/{id_}/trace", EVERY_ROLE)
+def trace(visit: Visiting, id_: str) -> Response:
+    """The channel's points from `start` to `end`, thinned."""
+    with visit.lab.read() as view:
+        channel = run_of(view, view.get(StoredInjection, id_).original).channel(visit.query.optional("channel"))
+    if channel.trace is None:
+        raise NotFoundError(f"{id_} is a peak table, with no trace")
+    return JSONResponse(outline(channel.trace, visit.query.number("start"), visit.query.number("end")))
+
+
+@area.get("/{id_}/original", EVERY_ROLE)
+def original(visit: Visiting, id_: str) -> Response:
+    with visit.lab.read() as view:
+        found = downloads.originals(view, [id_], id_)
+    return download(found.file_name, found.data)

@@ -1,0 +1,89 @@
+"""Making a sample set from a peak table that is typed or pasted in. Its form is a draft, like that for files."""
+
+from starlette.responses import Response
+
+from sstlims.engine.fields import FIELDS
+from sstlims.engine.typed import typed_number
+from sstlims.errors import InputError
+from sstlims.lab import results, sample_sets
+from sstlims.lab.state import plain
+from sstlims.lab.typed_tables import TypedInjection, TypedPeak, type_in, typed_fields
+from sstlims.ledger.actions import Action
+from sstlims.web.forms import Fields
+from sstlims.web.pages.sets import fields
+from sstlims.web.permissions import may
+from sstlims.web.routing import Area
+from sstlims.web.visit import Visit, Visiting
+
+area = Area("/sets")
+
+_MOST_INJECTIONS, _MOST_OTHERS = 50, 20
+
+
+def _count(form: Fields, name: str, usual: int, most: int) -> int:
+    text = form.text(name)
+    return min(int(text) if text.isdecimal() and len(text) < 4 else usual, most)
+
+
+def _layout(form: Fields, chosen: fields.Choices) -> tuple[int, int, list[tuple[str, str]]]:
+    """The number of injections and of unnamed peaks in each, and the key and name of each peak's row."""
+    needed = max((limit.injections or 1 for limit in chosen.method.limits), default=1) if chosen.method else 1
+    same_method = form.text("laid_out_for") == chosen.heading.method
+    count = _count(form, "count" if same_method else "", needed, _MOST_INJECTIONS)
+    others = max(_count(form, "others", 0, _MOST_OTHERS), not chosen.components)
+    return max(1, count), others, [*chosen.components, *((f"other{number}", "") for number in range(others))]
+
+
+@area.get("/typed", may(Action.SET_CREATED))
+def typed_table(visit: Visiting) -> Response:
+    with visit.lab.read() as view:
+        chosen = fields.choices(view, visit)
+    count, others, peaks = _layout(visit.form, chosen)
+    return visit.page(
+        "sets/from_typing.html",
+        chosen=chosen,
+        count=count,
+        others=others,
+        most=(_MOST_INJECTIONS, _MOST_OTHERS),
+        peaks=peaks,
+        figures=[FIELDS[name] for name in typed_fields(chosen.method)] if chosen.method else [],
+        roles=fields.ROLES,
+    )
+
+
+def _peak(form: Fields, row: str, name: str, figures: list[str]) -> TypedPeak | None:
+    """A row left empty is a peak that was not found."""
+    places = {figure: f"{figure}-{row}" for figure in figures if form.optional(f"{figure}-{row}")}
+    if places and "retention_time" not in places:
+        raise InputError("a peak needs its retention time", place=f"retention_time-{row}")
+    values = {figure: typed_number(form.text(place), place) for figure, place in places.items()}
+    for figure in (figure for figure, value in values.items() if value < 0 and not FIELDS[figure].signed):
+        raise InputError("it cannot be below zero", place=places[figure])
+    return TypedPeak(name, values) if values else None
+
+
+def _injections(form: Fields, chosen: fields.Choices) -> list[TypedInjection]:
+    if chosen.method is None:
+        raise InputError("choose an approved method", place="method")
+    (count, _, rows), figures, found = _layout(form, chosen), typed_fields(chosen.method), []
+    for number in map(str, range(1, count + 1)):
+        peaks = [peak for key, name in rows if (peak := _peak(form, f"{number}-{key}", name, figures))]
+        if not peaks:
+            raise InputError("this injection has no peak", place=f"retention_time-{number}-{rows[0][0]}")
+        name = plain(form.text(f"name-{number}"), f"name-{number}")
+        found.append(TypedInjection(name, fields.preparation_from(form, number, chosen.components), peaks))
+    return found
+
+
+def _record(visit: Visit) -> Response:
+    with visit.lab.write() as tx:
+        typed = _injections(visit.form, fields.choices(tx, visit))
+        created = sample_sets.create(tx, visit.actor, fields.heading_from(tx, visit.form))
+        type_in(tx, visit.actor, created.id, typed, plain(visit.form.text("unit"), "unit", required=False, longest=20))
+        results.process(tx, visit.actor, created.id)
+    return fields.made(created)
+
+
+@area.post("/typed", may(Action.SET_CREATED), again=typed_table)
+def create(visit: Visiting) -> Response:
+    return _record(visit) if "record" in visit.form else typed_table(visit)

@@ -1,0 +1,91 @@
+"""What the plot of a result asks for: an injection's integration, and the construction behind a figure."""
+
+from dataclasses import asdict
+from urllib.parse import urlencode
+
+from starlette.responses import JSONResponse, Response
+
+from sstlims.engine.fields import format_figure, unit_of
+from sstlims.errors import NotFoundError
+from sstlims.lab.chromatograms import run_of
+from sstlims.lab.constructions import construct
+from sstlims.lab.results import Result, SampleSet, result_of
+from sstlims.lab.view import View
+from sstlims.reports import wording
+from sstlims.web.pages.sets.tables import Tables
+from sstlims.web.permissions import EVERY_ROLE
+from sstlims.web.rendering import templates
+from sstlims.web.routing import Area
+from sstlims.web.visit import Visiting
+
+area = Area("/sets/{id_}/versions/{version}/injections/{position}")
+
+
+def plot_values(result: Result) -> dict[str, object]:
+    """It opens on the first injection with a fault or a manual change, or else the first with a named peak."""
+    injections, faults = result.evaluation.injections, wording.faults(result.evaluation)
+    names = [check.injection for check in faults if check.injection]
+    names += [each.name for each in injections if each.edits]
+    names += [each.name for each in injections if any(peak.component for peak in each.peaks)]
+    first = next((position for position, each in enumerate(injections) if [each.name] == names[:1]), 0)
+    return {"path": f"/sets/{result.set}/versions/{result.version}/injections", "first": first}
+
+
+def _result(view: View, id_: str, version: int, position: int) -> Result:
+    result = result_of(view, view.get(SampleSet, id_), version)
+    if not 0 <= position < len(result.inputs):
+        raise NotFoundError(f"{result.id} has no such injection")
+    return result
+
+
+@area.get("", EVERY_ROLE)
+def integration(visit: Visiting, id_: str, version: int, position: int) -> Response:
+    with visit.lab.read() as view:
+        result = _result(view, id_, version, position)
+        item, injection = result.inputs[position], result.evaluation.injections[position]
+        has_trace = run_of(view, item.original).channel(item.channel).trace is not None
+    table = templates.get_template("sets/peaks.html")
+    peaks = [
+        {
+            "name": peak.component,
+            "time": peak.figures["retention_time"],
+            "label": format_figure(peak.figures["retention_time"], result.evaluation.fields["retention_time"]),
+            "baseline": peak.baseline,
+            "manual": peak.manual,
+        }
+        for peak in injection.peaks
+    ]
+    return JSONResponse(
+        {
+            "id": item.injection,
+            "name": item.name,
+            "unit": injection.unit,
+            "trace": f"/injections/{item.injection}/trace?{urlencode({'channel': item.channel})}"
+            if has_trace
+            else None,
+            "peaks": peaks,
+            "table": table.render(injection=injection, tables=Tables(result.evaluation), wording=wording),
+        }
+    )
+
+
+@area.get("/figures/{name}", EVERY_ROLE)
+def figure(visit: Visiting, id_: str, version: int, position: int, name: str) -> Response:
+    """Of the peak with the index `peak`, or without one of the injection as a whole."""
+    peak = visit.query.whole("peak")
+    with visit.lab.read() as view:
+        result = _result(view, id_, version, position)
+        injection = result.evaluation.injections[position]
+        if peak is not None and peak >= len(injection.peaks):
+            raise NotFoundError(f"{injection.name} has no such peak")
+        found = construct(view, result, position, peak, name)
+    tables = Tables(result.evaluation)
+
+    def stated(index: int | None, field: str) -> str:
+        return f"{tables.cell(injection, index, field).text} {unit_of(tables.info(field), injection.unit)}".strip()
+
+    explanation = templates.get_template("sets/figure.html").render(
+        injection=injection, peak=peak, name=name, found=found, tables=tables, stated=stated, wording=wording
+    )
+    lines = [asdict(line) | {"label": line.measure and stated(line.peak, line.measure)} for line in found.lines]
+    return JSONResponse(asdict(found) | {"lines": lines, "explanation": explanation})

@@ -1,0 +1,152 @@
+// The form of a new set. It is sent by script and swapped for the answer, so that the chosen files outlive a refusal.
+
+const chosen = { files: new Map(), sequence: new Map() };
+const ROW_FIELD = /^(row$|(role|label|amount|weight|dilution|purity|excluded)-)/;
+const draft = () => document.querySelector("form.draft");
+let latest = 0;
+
+function listChosen() {
+  for (const list of document.querySelectorAll("[data-chosen]")) {
+    const files = chosen[list.dataset.chosen];
+    const names = new Set([...files.keys()].map((path) => path.split("/")[0]));
+    list.replaceChildren(...[...names].map((name) => {
+      const [item, remove] = [document.createElement("li"), document.createElement("button")];
+      Object.assign(remove, { type: "button", textContent: "×", ariaLabel: `Remove ${name}` });
+      remove.addEventListener("click", () => {
+        for (const path of [...files.keys()]) if (path.split("/")[0] === name) files.delete(path);
+        send();
+      });
+      item.append(name, remove);
+      return item;
+    }));
+  }
+}
+
+function complain(text) {
+  draft().querySelector(":scope > .note")?.remove();
+  const note = Object.assign(document.createElement("p"), { className: "note fail", role: "alert", textContent: text });
+  draft().prepend(note);
+  note.scrollIntoView({ block: "center" });
+}
+
+// What was typed while the answer was on its way is carried over, and so is the focus.
+function swap(fresh, sent) {
+  const [old, focused] = [draft(), document.activeElement?.id];
+  for (const control of old.querySelectorAll("input[id], select[id], textarea[id]")) {
+    const twin = fresh.querySelector(`#${CSS.escape(control.id)}`);
+    if (twin && sent.has(control.name) && control.value !== sent.get(control.name)) twin.value = control.value;
+  }
+  if (old.querySelector("details[open]")) fresh.querySelector("details")?.setAttribute("open", "");
+  old.replaceWith(fresh);
+  listChosen();
+  const wrong = fresh.querySelector("[aria-invalid=true]");
+  const filled = [...fresh.querySelectorAll(".more input")].some((input) => input.value || input === wrong);
+  if (filled) fresh.elements.more.checked = true;
+  wrong?.closest("details")?.setAttribute("open", "");
+  (wrong ?? document.getElementById(focused))?.focus();
+  if (!wrong) fresh.querySelector("[role=alert]")?.scrollIntoView({ block: "nearest" });
+}
+
+async function send({ button, proposeAgain } = {}) {
+  const [form, turn] = [draft(), ++latest];
+  const body = new FormData(form, button);
+  if (proposeAgain) for (const name of [...body.keys()]) if (ROW_FIELD.test(name)) body.delete(name);
+  for (const [field, files] of Object.entries(chosen)) for (const [path, file] of files) body.append(field, file, path);
+  form.ariaBusy = "true";
+  listChosen();
+  try {
+    const answer = await fetch(form.getAttribute("action"), { method: "POST", body });
+    if (answer.status === 201) return location.assign(answer.headers.get("Location"));
+    if (answer.redirected) return location.assign(answer.url);
+    const page = new DOMParser().parseFromString(await answer.text(), "text/html");
+    if (turn !== latest) return;
+    const fresh = page.querySelector("form.draft");
+    if (fresh) swap(fresh, body);
+    else complain((page.querySelector("[role=alert]") ?? page.body).textContent);
+  } catch {
+    complain("No answer came. A file may have changed since it was chosen, or be too large. Look on the home page before trying again.");
+  }
+  if (turn === latest) draft().ariaBusy = null;
+}
+
+// A second file of the same name is kept too, in a folder of its own, so that neither is lost.
+function add(found) {
+  for (const [path, file] of found) {
+    const same = (other) => other.size === file.size && other.lastModified === file.lastModified;
+    let name = path;
+    for (let copy = 2; chosen.files.has(name) && !same(chosen.files.get(name)); copy++) name = `copy ${copy}/${path}`;
+    chosen.files.set(name, file);
+  }
+  send();
+}
+
+async function filesUnder(entry) {
+  if (entry.isFile) return [[entry.fullPath.slice(1), await new Promise((done, fail) => entry.file(done, fail))]];
+  const [reader, found] = [entry.createReader(), []];
+  for (;;) {
+    const batch = await new Promise((done, fail) => reader.readEntries(done, fail));
+    if (!batch.length) return found;
+    for (const inner of batch) found.push(...(await filesUnder(inner)));
+  }
+}
+
+if (document.querySelector(".drop")) {
+  addEventListener("dragover", (event) => {
+    event.preventDefault();
+    document.body.classList.add("dragging");
+  });
+  addEventListener("dragleave", () => document.body.classList.remove("dragging"));
+  addEventListener("drop", async (event) => {
+    event.preventDefault();
+    document.body.classList.remove("dragging");
+    const items = [...event.dataTransfer.items].filter((item) => item.kind === "file");
+    const found = items.map((item) => {
+      const [entry, file] = [item.webkitGetAsEntry(), item.getAsFile()];
+      return entry ? filesUnder(entry) : [[file.name, file]];
+    });
+    await Promise.all(found).then((all) => add(all.flat()), () => complain("Some of what was dropped cannot be read, so none was taken."));
+  });
+}
+
+document.addEventListener("change", ({ target }) => {
+  if (target.matches("[data-adds]")) add([...target.files].map((file) => [file.webkitRelativePath || file.name, file]));
+  if (target.matches("[data-redrafts]")) send();
+  if (target.matches("[data-sequence]") && target.files.length) {
+    chosen.sequence = new Map([[target.files[0].name, target.files[0]]]);
+    send({ proposeAgain: true });
+  }
+});
+
+document.addEventListener("submit", (event) => {
+  if (event.target !== draft()) return;
+  event.preventDefault();
+  if (!draft().ariaBusy) send({ button: event.submitter });
+}, { capture: true });
+
+// Recording cannot be undone, so Enter in a field does not do it.
+document.addEventListener("keydown", (event) => {
+  if (event.key === "Enter" && event.target.matches(".draft :is(input:not([type=file]), select)")) {
+    event.preventDefault();
+    if (event.target.matches("input[data-redrafts]")) send();
+  }
+});
+
+document.addEventListener("click", ({ target }) => {
+  if (!target.matches("[data-moves]")) return;
+  const row = target.closest("tr");
+  if (target.dataset.moves === "up" && row.previousElementSibling) row.after(row.previousElementSibling);
+  if (target.dataset.moves === "down" && row.nextElementSibling) row.before(row.nextElementSibling);
+});
+
+// A block copied from a spreadsheet spreads over the cells, or is refused whole if it does not fit.
+document.addEventListener("paste", (event) => {
+  const text = event.clipboardData.getData("text").replace(/\r?\n$/, "");
+  if (!event.target.matches("[data-cell]") || !/[\t\n]/.test(text)) return;
+  event.preventDefault();
+  const grid = [...draft().querySelectorAll(".entry tbody tr")].map((row) => [...row.querySelectorAll("[data-cell]")]);
+  const top = grid.findIndex((row) => row.includes(event.target));
+  const left = grid[top].indexOf(event.target);
+  const cells = text.split(/\r?\n/).flatMap((line, down) => line.split("\t").map((value, across) => [grid[top + down]?.[left + across], value]));
+  if (cells.some(([input]) => !input)) return complain("What was pasted does not fit the table from that cell on, so none of it was taken.");
+  for (const [input, value] of cells) input.value = value.trim();
+});

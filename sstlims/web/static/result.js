@@ -1,0 +1,132 @@
+// The page of a result: choosing and overlaying injections, explaining a figure, and adjusting the integration.
+
+import { Chromatogram } from "./chromatogram.js";
+import { SERIES, axis, draw, load } from "./plots.js";
+
+const viewer = document.querySelector(".viewer");
+const chromatogram = new Chromatogram(viewer.querySelector(".stage"));
+const [radios, overlays] = ["shown", "overlaid"].map((name) => [...viewer.querySelectorAll(`[name=${name}]`)]);
+const [panel, noise, catcher, status] = [".explanation", ".noise", ".catcher", "[role=status]"].map((part) => viewer.querySelector(part));
+const [peaks, usualStatus] = [document.querySelector("[data-peaks]"), status.textContent];
+const injections = new Map();
+let [figure, tool, turn] = [null, null, 0];
+
+const shown = () => radios.findIndex((radio) => radio.checked);
+
+async function injection(position) {
+  if (!injections.has(position)) injections.set(position, await load(`${viewer.dataset.path}/${position}`));
+  return injections.get(position);
+}
+
+function around({ areas, window }) {
+  const times = [...areas.flatMap(({ x }) => [x[0], x[x.length / 2 - 1]]), ...(window ?? [])];
+  if (!times.length) return {};
+  const [start, end] = [Math.min(...times), Math.max(...times)];
+  const levels = areas.flatMap(({ y }) => y);
+  const [low, high] = [Math.min(...levels), Math.max(...levels)];
+  const x = [start - 0.15 * (end - start), end + 0.15 * (end - start)];
+  return areas.length ? { x, y: [low - 0.08 * (high - low), high + 0.3 * (high - low)] } : { x };
+}
+
+function explain(construction) {
+  panel.hidden = !construction;
+  for (const cell of document.querySelectorAll("[data-figure]")) {
+    const same = ["position", "peak", "figure"].every((key) => cell.dataset[key] === figure?.[key]);
+    cell.ariaCurrent = same ? "true" : null;
+  }
+  if (!construction) return;
+  panel.querySelector("[data-explanation]").innerHTML = construction.explanation;
+  const traces = Object.values(construction.noise).flatMap((lines, source) =>
+    lines.map(({ x, y }, bound) => ({ x, y, mode: "lines", line: { color: SERIES[source % SERIES.length], width: 1, dash: bound ? "dot" : "solid" } })));
+  noise.hidden = !traces.length;
+  const layout = { xaxis: axis("", { nticks: 4 }), yaxis: axis("", { nticks: 4 }), margin: { l: 10, r: 4, t: 4, b: 10 } };
+  if (traces.length) draw(noise, traces, layout, { staticPlot: true });
+}
+
+// `refocus` zooms to the chosen figure; without it the range on view is kept, to compare injections.
+async function update(refocus = false) {
+  const [mine, position] = [++turn, shown()];
+  const positions = [position, ...overlays.flatMap((box, index) => (box.checked && index !== position ? [index] : []))];
+  const figurePath = figure && `${viewer.dataset.path}/${position}/figures/${encodeURIComponent(figure.figure)}?peak=${figure.peak ?? ""}`;
+  chromatogram.plot.ariaBusy = "true";
+  try {
+    const [construction, ...series] = await Promise.all([figure && load(figurePath), ...positions.map(injection)]);
+    if (mine !== turn) return;
+    if (peaks.dataset.of !== String(position)) peaks.innerHTML = series[0].table;
+    peaks.dataset.of = position;
+    explain(construction);
+    const colour = (index) => SERIES[index && 1 + ((index - 1) % (SERIES.length - 1))];
+    radios.forEach((radio, index) => {
+      radio.closest("li").style.setProperty("--series", positions.includes(index) ? colour(positions.indexOf(index)) : "");
+    });
+    Object.assign(chromatogram, { construction, series: series.map((each, index) => ({ ...each, colour: colour(index) })) });
+    await chromatogram.show(refocus ? (construction ? around(construction) : {}) : undefined);
+  } catch (error) {
+    if (mine !== turn) return;
+    peaks.replaceChildren();
+    peaks.dataset.of = "";
+    explain(null);
+    chromatogram.fail(error.message);
+  }
+}
+
+function takeUp(button) {
+  tool = button;
+  for (const each of document.querySelectorAll("[data-tool]")) each.ariaPressed = String(each === tool);
+  catcher.hidden = !tool;
+  status.textContent = tool ? `${tool.dataset.prompt} Esc cancels.` : usualStatus;
+  if (chromatogram.marks.splice(0).length) chromatogram.redraw();
+}
+
+function prepareEdit(values) {
+  const dialog = document.getElementById(document.querySelector("[data-enters]").dataset.opens);
+  const { elements } = dialog.querySelector("form");
+  for (const [name, value] of Object.entries({ injection: radios[shown()].dataset.id, ...values })) elements[name].value = value;
+  return dialog;
+}
+
+catcher.addEventListener("click", ({ clientX }) => {
+  const [{ marks }, kind] = [chromatogram, tool.dataset.tool];
+  marks.push(chromatogram.timeAt(clientX));
+  if (marks.length < (kind === "remove_peak" ? 1 : 2)) return void chromatogram.redraw();
+  const [at, to] = kind === "add_peak" ? marks.toSorted((a, b) => a - b) : marks;
+  const dialog = prepareEdit({ kind, at: at.toFixed(4), to: to?.toFixed(4) ?? "" });
+  takeUp(null);
+  dialog.showModal();
+  dialog.querySelector("[name=reason]").focus();
+});
+
+addEventListener("keydown", ({ key }) => key === "Escape" && tool && takeUp(null));
+
+viewer.querySelector(".picker").addEventListener("change", ({ target }) => {
+  if (target.name === "shown") figure = null;
+  takeUp(null);
+  update();
+});
+
+document.addEventListener("click", ({ target }) => {
+  const { dataset } = target;
+  if (dataset.position) {
+    radios[dataset.position].checked = true;
+    figure = dataset.figure ? { ...dataset } : null;
+    takeUp(null);
+    viewer.scrollIntoView({ block: "nearest" });
+    update(true);
+  } else if ("forgets" in dataset) {
+    figure = null;
+    update();
+  } else if ("overlaysAll" in dataset) {
+    const checked = overlays.some((box) => !box.checked);
+    for (const box of overlays) box.checked = checked;
+    target.textContent = checked ? "Overlay none" : "Overlay all";
+    update();
+  } else if (dataset.tool) {
+    takeUp(target === tool || !injections.get(shown())?.trace ? null : target);
+  } else if ("enters" in dataset) {
+    prepareEdit({});
+  }
+});
+
+const wanted = new URLSearchParams(location.search).get("show");
+(radios.find((radio) => radio.dataset.id === wanted) ?? radios[viewer.dataset.first]).checked = true;
+update();
