@@ -1,11 +1,17 @@
 """Where a peak's flanks cross given heights, and where its tangents meet the baseline."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from sstlims.engine.integration.outline import finer
 from sstlims.engine.integration.peak import IntegratedPeak
+from sstlims.engine.trace import Array
+
+_TANGENT_REACH = 5.0
+_INFLECTION_LEVELS = tuple(float(level) for level in range(15, 100, 2))
+_INFLECTION_REACH = 5
 
 
 class Crossing(NamedTuple):
@@ -21,27 +27,88 @@ class Crossing(NamedTuple):
 
 def measure_shape(peak: IntegratedPeak, levels: Sequence[float]) -> dict[float, Crossing | str]:
     """Levels are percentages of the height. A text is the reason that there is no crossing."""
-    return {level: _crossing(peak, level) for level in levels}
+    if peak.skimmed:
+        return dict.fromkeys(levels, "the peak is skimmed")
+    if peak.height <= 0:
+        return dict.fromkeys(levels, "the peak has no height")
+    heights = [peak.height * level / 100 for level in levels]
+    fronts, backs = _crossing_times(peak, heights)
+    start, end = _end_level(peak, 0, min(heights)), _end_level(peak, -1, min(heights))
+    obstacle = "a valley" if peak.code[start < end] in "Vv" else "an end of the peak"
+    crossings: dict[float, Crossing | str] = {}
+    for level, height, front, back in zip(levels, heights, fronts, backs, strict=True):
+        if height < start or height < end:
+            crossings[level] = f"{obstacle} lies above {level:g}% of its height"
+        elif front < peak.retention_time < back:
+            crossings[level] = Crossing(front, back)
+        else:
+            crossings[level] = f"its flanks do not cross {level:g}% of its height on both sides of the apex"
+    return crossings
+
+
+def _end_level(peak: IntegratedPeak, side: int, lowest_wanted: float) -> float:
+    """On the baseline, noise may lift the very last sample above a level that the flank has crossed."""
+    level = peak.profile.item(side)
+    if level <= lowest_wanted or peak.code[side] not in "Bb":
+        return level
+    top = int(peak.profile.argmax())
+    return float((peak.profile[top:] if side else peak.profile[: top + 1]).min())
+
+
+def _crossing_times(peak: IntegratedPeak, heights: Sequence[float]) -> tuple[list[float], list[float]]:
+    time, profile = finer(peak.time, peak.profile, int(np.count_nonzero(peak.profile >= peak.height / 2)))
+    top = min(int(time.searchsorted(peak.retention_time)), len(time) - 1)
+    fronts = np.interp(heights, _rising(profile[: top + 1], peak.noise), time[: top + 1])
+    backs = np.interp(heights, _rising(profile[top:][::-1], peak.noise), time[top:][::-1])
+    return fronts.tolist(), backs.tolist()
+
+
+def _rising(flank: Array, noise: float) -> Array:
+    """The flank from its foot to the apex, made to rise all the way.
+
+    Noise crosses a level several times, and putting the samples in order finds the middle of those crossings. Where
+    there is a real second maximum, the outermost crossing counts, so that the width is not understated.
+    """
+    outermost = np.maximum.accumulate(flank)
+    if (outermost - flank).max() > 8 * noise:
+        return outermost
+    return np.sort(flank)
+
+
+def tangent_levels(percent: float | None) -> tuple[float, ...]:
+    """The levels that `feet_from` needs."""
+    return _INFLECTION_LEVELS if percent is None else (percent - _TANGENT_REACH, percent + _TANGENT_REACH)
 
 
 def tangent_feet(peak: IntegratedPeak, percent: float | None) -> Crossing | str:
     """Each tangent passes through the flank 5% above and below `percent`, or with None touches the inflection."""
-    percent = percent or 60.65
-    upper, lower = _crossing(peak, percent + 5), _crossing(peak, percent - 5)
+    return feet_from(measure_shape(peak, tangent_levels(percent)), percent)
+
+
+def feet_from(crossings: Mapping[float, Crossing | str], percent: float | None) -> Crossing | str:
+    """As `tangent_feet`, from crossings that were measured together with others."""
+    if percent is None:
+        return _inflection_feet(crossings)
+    lower, upper = crossings[percent - _TANGENT_REACH], crossings[percent + _TANGENT_REACH]
     if isinstance(lower, str):
         return lower
     if isinstance(upper, str):
         return upper
-    return Crossing(*(low + (low - up) * (percent - 5) / 10 for low, up in zip(lower, upper, strict=True)))
+    below = (percent - _TANGENT_REACH) / (2 * _TANGENT_REACH)
+    return Crossing(lower.front + (lower.front - upper.front) * below, lower.back + (lower.back - upper.back) * below)
 
 
-def _crossing(peak: IntegratedPeak, percent: float) -> Crossing | str:
-    if peak.skimmed:
-        return "the peak is skimmed"
-    level, top = peak.height * percent / 100, int(peak.profile.argmax())
-    below = np.flatnonzero(peak.profile < level)
-    front, back = below[below < top], below[below > top]
-    if not len(front) or not len(back) or peak.profile[top] < level:
-        return f"a valley lies above {percent:g}% of its height"
-    a, b = [front[-1], front[-1] + 1], [back[0], back[0] - 1]
-    return Crossing(*(float(np.interp(level, peak.profile[pair], peak.time[pair])) for pair in (a, b)))
+def _inflection_feet(crossings: Mapping[float, Crossing | str]) -> Crossing | str:
+    """The inflection is where a flank is steepest, taken over a tenth of the height so that noise does not decide."""
+    found = {level: each for level in _INFLECTION_LEVELS if not isinstance(each := crossings[level], str)}
+    if len(found) <= _INFLECTION_REACH + 1:
+        return next(each for level in reversed(_INFLECTION_LEVELS) if isinstance(each := crossings[level], str))
+    levels, feet = list(found), []
+    for times in np.array(list(found.values())).T:
+        runs = times[_INFLECTION_REACH:] - times[:-_INFLECTION_REACH]
+        steepest = int(np.abs(runs).argmin())
+        if steepest == 0 and levels[0] != _INFLECTION_LEVELS[0]:
+            return "a valley lies above an inflection point"
+        rise = levels[steepest + _INFLECTION_REACH] - levels[steepest]
+        feet.append(float(times[steepest] - runs[steepest] * levels[steepest] / rise))
+    return Crossing(*feet)

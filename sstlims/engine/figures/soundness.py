@@ -19,6 +19,8 @@ def fault_of(peak: IntegratedPeak, trace: Trace) -> str | None:
         return "its top is flat, as when the detector is saturated"
     if _is_cut(peak, trace):
         return "the trace starts or stops within it"
+    if peak.truncated:
+        return "its baseline is cut off by an end of the run or by an inhibited range"
     return "it has too few points, or a gap in them, to show its shape" if _is_undersampled(peak) else None
 
 

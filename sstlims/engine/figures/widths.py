@@ -5,7 +5,7 @@ from sstlims.engine.figures.sheet import Row, Value, quotient
 from sstlims.engine.figures.soundness import fault_of
 from sstlims.engine.integration.peak import IntegratedPeak
 from sstlims.engine.method.parts import Tangents
-from sstlims.engine.shape import Crossing, measure_shape, tangent_feet
+from sstlims.engine.shape import Crossing, feet_from, measure_shape, tangent_levels
 from sstlims.engine.trace import Trace
 
 _LEVELS = tuple(WIDTH_LEVELS.values())
@@ -16,15 +16,14 @@ def measured_row(peak: IntegratedPeak, trace: Trace, tangents: Tangents) -> Row:
     apex, start, end = float(peak.retention_time), peak.start, peak.end
     values = _UNFILLED.copy()
     values.update(retention_time=apex, start=start, end=end, area=float(peak.area), height=float(peak.height))
-    crossings = measure_shape(peak, _LEVELS)
+    by_percent = tangents.through == "percent"
+    for_plates, for_resolution = (tangents.plates_percent, tangents.resolution_percent) if by_percent else (None, None)
+    crossings = measure_shape(peak, (*_LEVELS, *tangent_levels(for_plates), *tangent_levels(for_resolution)))
     for name, level in WIDTH_LEVELS.items():
         values[name] = _width(crossings[level])
-    by_percent = tangents.through == "percent"
     values["width_baseline"] = end - start
-    values["width_tangent"] = _width(tangent_feet(peak, tangents.plates_percent if by_percent else None))
-    values["width_tangent_resolution"] = (
-        _width(tangent_feet(peak, tangents.resolution_percent)) if by_percent else values["width_tangent"]
-    )
+    values["width_tangent"] = _width(feet_from(crossings, for_plates))
+    values["width_tangent_resolution"] = _width(feet_from(crossings, for_resolution))
     values["front_5"] = _sides(crossings[5.0], apex)[1]
     values["asymmetry_10"] = quotient(*_sides(crossings[10.0], apex))
     values["asymmetry_4_4"] = quotient(*_sides(crossings[4.4], apex))

@@ -11,7 +11,9 @@ class IntegratedPeak:
 
     `profile` is the peak's own signal above its baseline, turned upright for a negative peak, so `height` and `area`
     are positive. `code` has a letter for each end: B baseline, V valley drop, T tangent skim, E exponential skim, in
-    lower case if placed by hand. `saturated` marks a flat top. `flags` are warnings in plain words.
+    lower case if placed by hand. `redrawn` marks an area altered by a manual change to another peak, `saturated` a
+    flat top, and `truncated` a baseline that had to end on a flank. `noise` is the deviation of single samples.
+    `flags` are warnings in plain words.
     """
 
     retention_time: float
@@ -23,23 +25,26 @@ class IntegratedPeak:
     baseline: Array
     negative: bool = False
     saturated: bool = False
+    truncated: bool = False
+    redrawn: bool = False
+    noise: float = 0.0
     flags: tuple[str, ...] = ()
 
     @property
     def start(self) -> float:
-        return float(self.time[0])
+        return self.time.item(0)
 
     @property
     def end(self) -> float:
-        return float(self.time[-1])
+        return self.time.item(-1)
 
     @property
     def skimmed(self) -> bool:
-        return any(letter in "TE" for letter in self.code.upper())
+        return self.code[0] in "TEte" or self.code[1] in "TEte"
 
     @property
     def manual(self) -> bool:
-        return self.code != self.code.upper()
+        return self.redrawn or self.code != self.code.upper()
 
 
 @dataclass(frozen=True)

@@ -6,17 +6,9 @@ from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from sstlims.engine.values import Stated
 
+Setting = Literal["width", "threshold", "minimum_area", "minimum_height"]
 EventKind = Literal[
-    "inhibit",
-    "valley_to_valley",
-    "forced_drop",
-    "tangent_skim",
-    "exponential_skim",
-    "negative_peaks",
-    "width",
-    "threshold",
-    "minimum_area",
-    "minimum_height",
+    "inhibit", "valley_to_valley", "forced_drop", "tangent_skim", "exponential_skim", "negative_peaks", Setting
 ]
 
 _SETTINGS = {
@@ -75,7 +67,15 @@ class IntegrationSettings(Stated):
 
     def event_at(self, time: float, *kinds: EventKind) -> Event | None:
         """Where several apply, the one listed last."""
-        return next((event for event in reversed(self.events) if event.kind in kinds and event.covers(time)), None)
+        for event in reversed(self.events):
+            if event.kind in kinds and event.covers(time):
+                return event
+        return None
+
+    def value_at(self, time: float, name: Setting) -> float | None:
+        event = self.event_at(time, name)
+        value: float | None = event.value if event else getattr(self, name)
+        return value
 
     def describe(self) -> list[str]:
         lines = [f"{words.format(value)}." for name, words in _SETTINGS.items() if (value := getattr(self, name))]

@@ -1,0 +1,77 @@
+"""From limits and a baseline to a peak: its area, apex and height, measured on the recorded samples."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from sstlims.engine.integration.outline import finer, summit
+from sstlims.engine.integration.peak import IntegratedPeak
+from sstlims.engine.integration.spans import Span
+from sstlims.engine.trace import Array, Trace
+
+_FEWEST_POINTS = 5
+_GAP_IN_STEPS = 10
+# A Gaussian stays within 2% of its top for 0.17 of its half-height width.
+_FLAT_SHARE = 0.4
+
+
+class Gauge:
+    """Measures the spans of one trace, whose samples have the deviation `noise` and are digitised in steps `quantum`."""
+
+    def __init__(self, trace: Trace, noise: float, quantum: float, *, evenly_spaced: bool) -> None:
+        self._gap = np.inf if evenly_spaced else _GAP_IN_STEPS * float(np.median(np.diff(trace.time)))
+        self._trace, self._noise, self._quantum = trace, noise, quantum
+        self._extremes = {False: float(trace.signal.max()), True: float(trace.signal.min())}
+
+    def peaks(self, spans: Sequence[Span]) -> list[IntegratedPeak]:
+        riders = [span for span in spans if span.skimmed]
+        return [self._peak(span, () if span.skimmed else riders) for span in spans]
+
+    def _peak(self, span: Span, riders: Sequence[Span]) -> IntegratedPeak:
+        time, signal = stretch(self._trace, span.start, span.end)
+        for rider in riders:
+            if span.holds(rider):
+                under = (time >= rider.start) & (time <= rider.end)
+                signal[under] = rider.baseline.at(time[under])
+        baseline = span.baseline.at(time)
+        profile = baseline - signal if span.negative else signal - baseline
+        steps = time[1:] - time[:-1]
+        area = 30 * float(steps @ (profile[1:] + profile[:-1]))
+        top = int(profile.argmax())
+        points = int(np.count_nonzero(profile >= profile.item(top) / 2))
+        saturated = self._is_flat(signal, profile, top, points, span.negative)
+        apex, height = summit(*finer(time, profile, points), self._noise)
+        flags = []
+        if points < _FEWEST_POINTS and height > 0:
+            flags.append(f"Too few points lie across its half height ({points}); its figures are imprecise.")
+        if self._gap < np.inf and steps.max() > max(self._gap, (span.end - span.start) / 20):
+            flags.append(f"The trace has a gap within it, after {time[steps.argmax()]:.3f} min.")
+        if saturated:
+            flags.append("Its top is flat: the detector may be saturated.")
+        if span.truncated:
+            flags.append("Its baseline is cut off by an end of the run or by an inhibited range.")
+        if span.redrawn:
+            flags.append("A manual change to a neighbouring peak altered its area.")
+        marks = span.negative, saturated, span.truncated, span.redrawn
+        return IntegratedPeak(apex, height, area, span.code, time, profile, baseline, *marks, self._noise, tuple(flags))
+
+    def _is_flat(self, signal: Array, profile: Array, top: int, points: int, negative: bool) -> bool:
+        """At the trace's extreme, either clipped to one value or far blunter than a peak of this width."""
+        height = profile.item(top)
+        if abs(signal.item(top) - self._extremes[negative]) > 0.05 * height or height < 100 * self._noise:
+            return False
+        clipped = int(np.count_nonzero(signal == (signal.min() if negative else signal.max())))
+        rounded_top_falls = 0.7 * height * ((clipped - 1) / points) ** 2
+        if clipped >= 3 and rounded_top_falls > 4 * max(self._quantum, self._noise, 2e-4 * height):
+            return True
+        return int(np.count_nonzero(profile >= 0.98 * height)) - 1 >= max(3, _FLAT_SHARE * points)
+
+
+def stretch(trace: Trace, start: float, end: float) -> tuple[Array, Array]:
+    """A copy of the samples from `start` to `end`, with interpolated ones at those two times."""
+    first, last = int(trace.time.searchsorted(start, "right")) - 1, int(trace.time.searchsorted(end)) + 1
+    time, signal = trace.time[first:last].copy(), trace.signal[first:last].copy()
+    if time.item(0) != start or time.item(-1) != end:
+        signal[[0, -1]] = np.interp((start, end), time, signal)
+        time[[0, -1]] = start, end
+    return time, signal

@@ -1,0 +1,47 @@
+"""Negative dips, which must not pull a baseline down or make peaks of the stretches between them.
+
+A dip differs from a valley between peaks in having flat baseline beside it, and from a step in that the trace comes
+back on its other side.
+"""
+
+import numpy as np
+from scipy.signal import find_peaks
+
+from sstlims.engine.trace import Array
+
+_DEEP = 8.0
+_FLAT = 0.25
+# The stretch looked at on either side, in multiples of the distance from the bottom that is tried.
+_BESIDE = np.linspace(1, 2.5, 12)
+_SIDES = np.array([-1, 1])[:, None] * _BESIDE
+
+
+def find_dips(level: Array, noise: float, narrowest: float, broadest: float) -> list[tuple[slice, float]]:
+    """Each dip in `level`, a signal less its drift, with the level of the baseline beside it."""
+    bottoms = find_peaks(-level, height=_DEEP / 2 * noise)[0]
+    if not len(bottoms):
+        return []
+    reaches = narrowest * np.sqrt(2) ** np.arange(max(1, int(2 * np.log2(broadest / narrowest)) + 1))
+    offsets = np.rint(reaches[:, None, None] * _SIDES).astype(np.intp)
+    places = bottoms[:, None, None, None] + offsets
+    beside = np.sort(level.take(places, mode="clip"))
+    outside = (places[..., -1] < 0) | (places[..., -1] >= len(level))
+    rims = beside[..., len(_BESIDE) // 2]
+    depths = rims - level[bottoms][:, None, None]
+    roughness = (beside[..., -2] - beside[..., 0] + _DEEP * _FLAT * noise) / np.maximum(depths, noise)
+    comes_back = beside[:, :, ::-1, len(_BESIDE) // 4] > rims - depths / 2
+    roughness[~comes_back | outside | (rims > depths / 2)] = np.inf
+    roughness = roughness.reshape(len(bottoms), -1)
+    dips = []
+    for index in np.flatnonzero(roughness.min(axis=1) < _FLAT).tolist():
+        best = int(roughness[index].argmin())
+        rim = rims[index].item(best)
+        dips.append((_below(level, bottoms.item(index), rim, int(reaches.item(best // 2) * 1.5)), rim))
+    return dips
+
+
+def _below(level: Array, bottom: int, rim: float, reach: int) -> slice:
+    first = max(0, bottom - reach)
+    before = np.flatnonzero(level[first:bottom] >= rim)
+    after = np.flatnonzero(level[bottom : bottom + reach] >= rim)
+    return slice(first + (before.item(-1) + 1 if len(before) else 0), bottom + (after.item(0) if len(after) else reach))

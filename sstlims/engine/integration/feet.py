@@ -1,0 +1,112 @@
+"""Where each flank comes down to the baseline.
+
+Every flank is read outward from its apex in steps of its own half width, so narrow and broad peaks are treated alike.
+"""
+
+import numpy as np
+from scipy.ndimage import minimum_filter1d
+
+from sstlims.engine.integration.apexes import Apexes
+from sstlims.engine.integration.guide import Guide
+from sstlims.engine.integration.samples import Indices
+from sstlims.engine.trace import Array
+
+# Steps to a half width, and the half widths that a flank may be long.
+_STEPS = 6
+_FARTHEST = 20
+_AHEAD = 4
+_OUTWARD = np.arange((_FARTHEST + _AHEAD) * _STEPS + 1) / _STEPS + 1
+
+# Shares of the peak's rise: the slope, per half width, at which a flank has touched down; how far below a level shelf
+# the baseline may still lie; and the steepest slope that a straight baseline may have.
+_TOUCHDOWN = 0.0019
+_SHELF = 0.02
+_GENTLE = 0.05
+# A flank this many times longer than the other is a tail. It is followed lower, since it lengthens the baseline and
+# the same level at its foot would cost more area.
+_TAILING = 1.25
+_LOWEST_ON_A_TAIL = 0.3
+
+
+class Flanks:
+    """Row i is the front of peak i, and row n + i its back. `walls` are the positions that each may not pass."""
+
+    def __init__(self, guide: Guide, apexes: Apexes, walls: Indices) -> None:
+        self._count = len(apexes.position)
+        self._offset = guide.smooth.item(0)
+        self._smooth = guide.smooth - self._offset
+        self._sums = self._smooth.cumsum() - self._smooth
+        halves = np.maximum(np.concatenate((apexes.front, apexes.back)), 1.0)[:, None]
+        opposite = np.concatenate((halves[self._count :], halves[: self._count]))
+        self._rise = np.concatenate((apexes.rise, apexes.rise))[:, None]
+        self._touchdown = _TOUCHDOWN * self._rise * np.clip((_TAILING * opposite / halves) ** 4, _LOWEST_ON_A_TAIL, 1)
+        self._noise = guide.samples.noise_at(halves / 2)
+        tops = np.concatenate((apexes.position, apexes.position))
+        room = np.minimum(np.abs(walls - tops), _room(guide, apexes.position))
+        reach = np.minimum(halves * _OUTWARD, room[:, None])
+        reach[: self._count] *= -1
+        self._at = tops[:, None] + reach
+        self._signal = self.mean(self._at, halves / 4)
+        self._straight = self._straight_from()
+
+    def mean(self, at: Array, radius: Array) -> Array:
+        """Of the guide within `radius` of each position; neither need be whole."""
+        radius = np.maximum(0.5, np.minimum(radius, np.minimum(at + 0.5, len(self._smooth) - 0.5 - at)))
+        return (self._sum_to(at + radius) - self._sum_to(at - radius)) / (2 * radius) + self._offset
+
+    def _sum_to(self, at: Array) -> Array:
+        whole = np.minimum((at + 0.5).astype(np.intp), len(self._smooth) - 1)
+        total: Array = self._sums[whole] + (at + 0.5 - whole) * self._smooth[whole]
+        return total
+
+    def feet(self, slopes: Array) -> tuple[Indices, Indices]:
+        """The starts and the ends, given the slope of the baseline under each peak.
+
+        A flank ends where it has all but stopped falling and bending, where it lies level, or where it runs straight.
+        """
+        level = self._signal - np.concatenate((slopes, slopes))[:, None] * self._at
+        slope = 2 * (level - _least_ahead(level, _STEPS // 2))
+        fall = level - _least_ahead(level, _AHEAD * _STEPS)
+        touchdown, noise = self._touchdown, self._noise
+        done = (slope <= touchdown + 2.5 * noise) & (fall <= 2.2 * touchdown + 3 * noise)
+        done &= slope - fall / 2 <= touchdown / 4 + 2.5 * noise
+        done |= (slope <= 0.3 * touchdown) & (fall <= _SHELF * self._rise + 3 * noise)
+        done |= self._straight & (slope <= _GENTLE * self._rise)
+        done[:, _FARTHEST * _STEPS] = True
+        feet = np.rint(self._at[np.arange(len(done)), done.argmax(axis=1)]).astype(np.intp)
+        return feet[: self._count], feet[self._count :]
+
+    def _straight_from(self) -> Array:
+        """Where the next three half widths lie on a line, whatever its slope: a baseline that drifts on its own."""
+        at, signal = self._at, self._signal
+        first, last = slice(None, -3 * _STEPS), slice(3 * _STEPS, None)
+        run = at[:, last] - at[:, first]
+        slope = (signal[:, last] - signal[:, first]) / np.where(run == 0, 1, run)
+        sag = np.zeros_like(slope)
+        for step in (_STEPS, 2 * _STEPS):
+            middle = slice(step, step - 3 * _STEPS)
+            off = signal[:, first] + slope * (at[:, middle] - at[:, first]) - signal[:, middle]
+            sag = np.maximum(sag, np.abs(off))
+        straight = np.zeros(signal.shape, dtype=bool)
+        straight[:, first] = sag <= self._touchdown / 10 + self._noise / 2
+        return straight
+
+
+def _room(guide: Guide, tops: Indices) -> list[int]:
+    """How far each front, and then each back, lies from the nearest higher apex."""
+    places, heights = tops.tolist(), (guide.smooth[tops] - guide.drift[tops]).tolist()
+    fronts, backs = [len(guide.smooth)] * len(places), [len(guide.smooth)] * len(places)
+    waiting: list[int] = []
+    for index, height in enumerate(heights):
+        while waiting and heights[waiting[-1]] < height:
+            lower = waiting.pop()
+            backs[lower] = places[index] - places[lower]
+        if waiting:
+            fronts[index] = places[index] - places[waiting[-1]]
+        waiting.append(index)
+    return fronts + backs
+
+
+def _least_ahead(level: Array, steps: int) -> Array:
+    least: Array = minimum_filter1d(level, steps + 1, axis=1, mode="nearest", origin=-((steps + 1) // 2))
+    return least
