@@ -18,7 +18,7 @@ from sstlims.engine.identity import first_with_same_data
 from sstlims.engine.injection import Injection
 from sstlims.engine.method import Method
 from sstlims.engine.method.catalogue import field_definitions
-from sstlims.engine.results import Calibration, Check, Evaluation, InjectionResult
+from sstlims.engine.results import Calibration, Check, Evaluation, InjectionResult, LimitInfo
 from sstlims.engine.summaries import summaries
 from sstlims.engine.trace import Channel
 from sstlims.engine.wording import unknown_name
@@ -66,6 +66,11 @@ def evaluate(method: Method, injections: Sequence[Injection], progress: Callable
         shown=shown,
         fields={name: field.info for name, field in fields.items()} | STATISTICS,
     )
+
+
+def stated_limits(method: Method) -> list[LimitInfo]:
+    """The method's limits in words, before there is any injection."""
+    return [limit_info(case, of_a_set=False) for case in _work_through(method, (), None).cases]
 
 
 def certain_faults(method: Method, injections_so_far: Sequence[Injection]) -> list[Check]:

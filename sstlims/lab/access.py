@@ -70,7 +70,7 @@ def locked_accounts(view: View) -> list[Access]:
     return list(view.every(Access, SubjectFilter(status="locked")))
 
 
-def _is_locked(view: View, owner: Account) -> bool:
+def is_locked(view: View, owner: Account) -> bool:
     since = access_of(view, owner.name).locked_at
     return since is not None and not (Role.ADMINISTRATOR in owner.roles and view.now - since > ADMINISTRATOR_LOCKOUT)
 
@@ -107,7 +107,7 @@ def _count_failure(tx: Transaction, action: Action, user: str, origin: str, caus
     before = access_of(tx, user)
     failed = before.changed(failures=before.failures + 1)
     record_failure(tx, action, failed, origin, cause, about)
-    if user != _UNKNOWN and failed.failures >= tx.site.policy.lockout_after and not _is_locked(tx, account(tx, user)):
+    if user != _UNKNOWN and failed.failures >= tx.site.policy.lockout_after and not is_locked(tx, account(tx, user)):
         summary = f"Locked the account {user} after {failed.failures} failed attempts"
         tx.record_act(Action.LOCKED_OUT, Acting(user), failed.changed(status="locked", locked_at=tx.now), summary)
         _log.warning(summary)
@@ -118,7 +118,7 @@ def _judge(tx: Transaction, tried: Account, held: credentials.Secrets | None, co
     owner, state = account(tx, tried.name), access_of(tx, tried.name)
     if owner.status != "active":
         return "the account is deactivated"
-    if _is_locked(tx, owner):
+    if is_locked(tx, owner):
         return "the account is locked"
     if held is None or owner.credential != tried.credential:
         return "wrong password"

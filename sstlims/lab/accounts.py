@@ -5,8 +5,8 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
-from sstlims.errors import InputError, NotPermittedError, WorkflowError
-from sstlims.lab import passwords
+from sstlims.errors import InputError, NotPermittedError, SstlimsError, WorkflowError
+from sstlims.lab import passwords, tokens
 from sstlims.lab.identity import Account, Actor, account, authorise, user_name
 from sstlims.lab.state import Acting, paragraph, plain
 from sstlims.lab.transaction import Transaction
@@ -119,6 +119,8 @@ def change_account(
         raise InputError(f"this would change nothing about {before.name}")
     summary = f"Changed the account {after.name}: {after.full_name}, {', '.join(after.roles)}, {after.status}"
     tx.record_act(Action.ACCOUNT_CHANGED, by, after, summary, reason=paragraph(reason, "reason"))
+    if after.status != "active":
+        tokens.revoke_all(tx, by, after, "The account was deactivated")
     return after
 
 
@@ -131,21 +133,29 @@ def reset_password(tx: Transaction, actor: Actor, user: str, temporary: str, rea
     )
     summary = f"Reset the password of {owner.name}"
     tx.record_act(Action.PASSWORD_RESET, by, reset, summary, reason=paragraph(reason, "reason"), links=key_links(reset))
+    tokens.revoke_all(tx, by, reset, "The account's password was reset")
     return reset
+
+
+def confirmation_obstacle(witness: Account, owner: Account) -> SstlimsError | None:
+    """Why this person, who holds a role for it, cannot confirm the owner's key now."""
+    if owner.reset_at is None:
+        return WorkflowError(f"the key of {owner.name} needs no confirmation")
+    if owner.temporary_password:
+        return WorkflowError(f"{owner.name} must first choose a new password")
+    if witness.name == owner.reset_by:
+        return NotPermittedError("whoever reset the password cannot also confirm the new key")
+    if witness.reset_by or witness.created_at > owner.reset_at:
+        return NotPermittedError("to confirm, your own key must be confirmed and your account older than the reset")
+    return None
 
 
 def confirm_key(tx: Transaction, actor: Actor, user: str, reason: str) -> Account:
     """A second person vouches that the owner, not the administrator, chose the new password (21 CFR 11.200(a)(3))."""
     by = authorise(tx, actor, Action.KEY_CONFIRMED)
-    owner, witness = _someone_else(tx, actor, user), account(tx, actor.user)
-    if owner.reset_at is None:
-        raise WorkflowError(f"the key of {owner.name} needs no confirmation")
-    if owner.temporary_password:
-        raise WorkflowError(f"{owner.name} must first choose a new password")
-    if actor.user == owner.reset_by:
-        raise NotPermittedError("whoever reset the password cannot also confirm the new key")
-    if witness.reset_by or witness.created_at > owner.reset_at:
-        raise NotPermittedError("to confirm, your own key must be confirmed and your account older than the reset")
+    owner = _someone_else(tx, actor, user)
+    if obstacle := confirmation_obstacle(account(tx, actor.user), owner):
+        raise obstacle
     confirmed = owner.changed(reset_by=None, reset_at=None)
     summary = f"Confirmed that {owner.name} chose their new password"
     tx.record_act(Action.KEY_CONFIRMED, by, confirmed, summary, reason=paragraph(reason, "reason"))

@@ -79,6 +79,12 @@ def last_before(view: View, subject: str, moment: datetime) -> Entry | None:
     return next((checked.entry for checked in history(view, subject)[::-1] if checked.entry.time < moment), None)
 
 
+def as_they_stood(found: list[Checked], subject: str, moment: datetime | None) -> list[Entry]:
+    """From a subject's timeline, its last entry before a moment; for a method, that of each version."""
+    own = (c.entry for c in found if subject in (c.entry.subject, c.entry.subject.rpartition("-v")[0]))
+    return list({entry.subject: entry for entry in own if moment is None or entry.time < moment}.values())
+
+
 def values(entry: Entry) -> dict[str, str]:
     """Every value of the subject as the entry left it, in the words of `changes`."""
     return {what: value for what, value in _leaves(entry.new) if value}

@@ -56,7 +56,7 @@ def versions(view: View, parent: str) -> list[MethodVersion]:
     return sorted(view.every(MethodVersion, SubjectFilter(parent=parent)), key=lambda found: found.version)
 
 
-def _named(view: View, name: str) -> list[MethodVersion]:
+def named(view: View, name: str) -> list[MethodVersion]:
     near = view.every(MethodVersion, SubjectFilter(text=name))
     same = next((found for found in near if found.name.casefold() == name.casefold()), None)
     return versions(view, same.parent) if same else []
@@ -67,7 +67,7 @@ def resolve(view: View, reference: str) -> MethodVersion:
     reference = plain(reference, "method")
     if exact := view.find(MethodVersion, reference):
         return exact
-    found = versions(view, reference) or _named(view, reference)
+    found = versions(view, reference) or named(view, reference)
     if not found:
         raise NotFoundError(f"there is no method {reference}", place="method")
     return next((version for version in found if version.status == "approved"), found[-1])
@@ -96,7 +96,7 @@ def draft(tx: Transaction, actor: Actor, text: str, reason: str = "", *, source:
     name = plain(parse_method(text, source).name, "name")
     if re.fullmatch(r"M-\d+(-v\d+)?", name):
         raise InputError("a method's name must not look like an id", source=source, place="name")
-    earlier = _named(tx, name)
+    earlier = named(tx, name)
     if earlier and earlier[-1].status != "retired" and content(tx, earlier[-1]).text == text:
         raise InputError(f"this is the same as {earlier[-1].id}", source=source)
     if earlier and not reason.strip():

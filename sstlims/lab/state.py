@@ -42,10 +42,11 @@ class Acting:
     role: Role | None = None
 
 
-def refusal(error: ValidationError) -> InputError:
+def refusal(error: ValidationError, *within: str) -> InputError:
     """The first fault of a typed value, with its key as the place."""
     fault = error.errors()[0]
-    return InputError(fault["msg"].removeprefix("Value error, "), place=".".join(map(str, fault["loc"])) or None)
+    place = ".".join(map(str, (*within, *fault["loc"])))
+    return InputError(fault["msg"].removeprefix("Value error, "), place=place or None)
 
 
 def plain(text: str, place: str, *, required: bool = True, longest: int = 200) -> str:

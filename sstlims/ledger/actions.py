@@ -47,6 +47,8 @@ class Action(StrEnum):
     PASSWORD_CHANGED = "account.password_changed"
     TOTP_CHANGED = "account.totp_changed"
     KEY_CONFIRMED = "account.key_confirmed", (Role.REVIEWER, Role.APPROVER, Role.ADMINISTRATOR)
+    TOKEN_ISSUED = "token.issued"
+    TOKEN_REVOKED = "token.revoked"
 
     LOGGED_IN = "access.logged_in"
     LOGGED_OUT = "access.logged_out"

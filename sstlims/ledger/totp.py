@@ -1,5 +1,6 @@
 """One-time codes of RFC 6238, with the settings that authenticator apps assume."""
 
+import base64
 import hmac
 import secrets
 from datetime import datetime
@@ -16,6 +17,11 @@ def _generator(seed: bytes) -> TOTP:
 
 def new_seed() -> bytes:
     return secrets.token_bytes(20)
+
+
+def typed_form(seed: bytes) -> str:
+    """The key as it is typed into an authenticator."""
+    return base64.b32encode(seed).decode()
 
 
 def provisioning_uri(seed: bytes, user: str, lab: str) -> str:

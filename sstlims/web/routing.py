@@ -104,6 +104,8 @@ def _admit(visit: Visit, rule: Rule) -> None:
         visit.account, visit.site = identity.logged_in(view, actor), view.site
         if not rule.permission.overdue:
             identity.current(view, actor)
+            if rule.identify is by_cookie:
+                visit.take_alerts(view)
     if not rule.permission.admits(visit.account):
         raise NotPermittedError(f"this needs the role {' or '.join(sorted(rule.permission.roles))}")
 
@@ -139,7 +141,8 @@ class Area:
     `uploads` raises the limit on a request's size to the server's upload limit. Other options are FastAPI's.
     """
 
-    def __init__(self, prefix: str = "", *, identify: Identify = by_cookie) -> None:
+    def __init__(self, prefix: str = "", *, identify: Identify = by_cookie, **options: Any) -> None:
+        self.options = options
         self.prefix = prefix
         self.identify = identify
         self.routes: list[GuardedRoute] = []
@@ -159,7 +162,7 @@ class Area:
 
     def _adding(self, method: str, path: str, rule: Rule, options: dict[str, Any]) -> Callable[[F], F]:
         def add(endpoint: F) -> F:
-            described = {"include_in_schema": self.identify is not by_cookie} | options
+            described = {"include_in_schema": self.identify is not by_cookie} | self.options | options
             route = GuardedRoute(self.prefix + path, endpoint, methods=[method], **described)
             route.rule = rule
             self.routes.append(route)

@@ -1,5 +1,6 @@
 """The lab that a server serves, which may not have been set up yet."""
 
+import secrets
 import threading
 from collections.abc import Callable
 from pathlib import Path
@@ -15,6 +16,7 @@ class Served:
     def __init__(self, home: Path, hosting: Hosting, opener: Opener = Lab.open) -> None:
         self.home = home
         self.hosting = hosting
+        self.setup_code = secrets.token_hex(10)
         self._opener = opener
         self._lab: Lab | None = None
         self._opening = threading.Lock()

@@ -12,6 +12,7 @@ from sstlims.errors import InputError
 from sstlims.lab.lab import Lab
 from sstlims.web.app import create_app
 from sstlims.web.hosting import Hosting
+from sstlims.web.logs import logging_to
 from sstlims.web.served import Opener, Served
 
 
@@ -20,8 +21,11 @@ def serve(home: Path, hosting: Hosting, opener: Opener = Lab.open) -> None:
     with closing(Served(home, hosting, opener)) as served:
         what = f"the lab in {served.lab.home.path}" if served.exists else f"the set-up of a new lab in {home}"
         server = configure(served)
-        with listen(hosting) as listener, suppress(KeyboardInterrupt):
-            print(f"Serving {what} at {hosting.url(listener.getsockname()[1])} (Ctrl+C stops it)", file=sys.stderr)
+        with listen(hosting) as listener, logging_to(sys.stdout), suppress(KeyboardInterrupt):
+            url = hosting.url(listener.getsockname()[1])
+            print(f"Serving {what} at {url} (Ctrl+C stops it)", file=sys.stderr)
+            if not served.exists:
+                print(f"The set-up code is {served.setup_code}; open {url}setup#{served.setup_code}", file=sys.stderr)
             server.run([listener])
 
 

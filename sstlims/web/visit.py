@@ -13,10 +13,13 @@ from starlette.responses import HTMLResponse, RedirectResponse, Response
 from sstlims.errors import AuthenticationError, NotPermittedError
 from sstlims.lab import logins, signatures
 from sstlims.lab.access import Credentials
+from sstlims.lab.alerts import Alerts, alerts_for
 from sstlims.lab.identity import Account, Actor
 from sstlims.lab.lab import Lab
 from sstlims.lab.policy import Site
 from sstlims.lab.transaction import Transaction
+from sstlims.lab.view import View
+from sstlims.ledger.actions import Role
 from sstlims.web import cookies
 from sstlims.web.forms import Fields, FormState, Refusal
 from sstlims.web.rendering import templates
@@ -38,6 +41,7 @@ class Visit:
         self.account: Account | None = None
         self.site: Site | None = None
         self.refusal: Refusal | None = None
+        self.alerts = Alerts()
 
     @property
     def lab(self) -> Lab:
@@ -52,6 +56,11 @@ class Visit:
     @property
     def actor(self) -> Actor:
         return Actor(self.me.name, self.me.credential)
+
+    def take_alerts(self, view: View) -> None:
+        """An administrator sees them on every page, and others on the home page."""
+        if Role.ADMINISTRATOR in self.me.roles or self.request.url.path == "/":
+            self.alerts = alerts_for(view, self.me)
 
     def do(self, use_case: Callable[Concatenate[Transaction, Actor, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
         """One use case in a transaction of its own."""

@@ -14,7 +14,17 @@ from tests.web.client import words
 # Opening a route to people with no login is a decision, so it is stated twice.
 PUBLIC = {"/login", "/login/time-left", "/static/{name}", "/setup", "/health", "/openapi.json"}
 # What an auditor may send: none of it changes a record other than their own account.
-AUDITOR_POSTS = ("/login", "/logout", "/password", "/setup", "/account", "/audit/verif", "/calculators")
+AUDITOR_POSTS = (
+    "/login",
+    "/logout",
+    "/password",
+    "/setup",
+    "/account",
+    "/audit/verif",
+    "/audit/package",
+    "/calculators",
+    "/studies/table",
+)
 
 
 def unstated(app):

@@ -1,6 +1,5 @@
 """`sstlims user`: accounts."""
 
-import base64
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
@@ -173,7 +172,7 @@ def password(*, session: Session) -> None:
 def totp(off: Annotated[bool, typer.Option("--off", help="Stop using them.")] = False, *, session: Session) -> None:
     """Start or stop using one-time codes from an authenticator app."""
     from sstlims.lab.own_account import start_totp, stop_totp
-    from sstlims.ledger.totp import new_seed, provisioning_uri
+    from sstlims.ledger.totp import new_seed, provisioning_uri, typed_form
 
     credentials = session.credentials()
     if off:
@@ -181,7 +180,7 @@ def totp(off: Annotated[bool, typer.Option("--off", help="Stop using them.")] = 
     else:
         seed = new_seed()
         with session.lab.read() as view:
-            say(f"Enter this key in your authenticator: {base64.b32encode(seed).decode()}")
+            say(f"Enter this key in your authenticator: {typed_form(seed)}")
             say(f"Or open: {provisioning_uri(seed, session.user, view.site.name)}")
         start_totp(session.lab, credentials, seed, prompts.secret("code that the authenticator now shows"))
     say(f"One-time codes are {'off' if off else 'on'} for {session.user}.")

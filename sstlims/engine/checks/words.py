@@ -6,11 +6,12 @@ from sstlims.engine.method.limit import BRACKET_STATISTICS, Bounds, Limit
 from sstlims.engine.results import LimitInfo
 
 
-def limit_info(case: Case) -> LimitInfo:
+def limit_info(case: Case, *, of_a_set: bool = True) -> LimitInfo:
+    """A permitted %RSD depends on the number of injections, and so has a figure only `of_a_set`."""
     limit = case.limit
     selected = case.selected()
     unit = case.unit(selected[0] if selected else None)
-    errors = None if limit.per_label else permitted_bounds(limit, len(selected))
+    errors = None if limit.per_label or not of_a_set else permitted_bounds(limit, len(selected))
     return LimitInfo(
         component=limit.component or (f"{limit.peaks.capitalize()} peaks" if limit.peaks else "Whole injection"),
         figure=case.figure,

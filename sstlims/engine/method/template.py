@@ -134,13 +134,22 @@ def _entries(peaks: Sequence[Peak]) -> list[_Entry]:
     return [entry._replace(name=entry.name or f"Peak {number}") for number, entry in enumerate(in_order, 1)]
 
 
-def _component(entry: _Entry, entries: Sequence[_Entry], optional: bool) -> str:
-    """The window is 5% of the retention time, or less where it would overlap a neighbour's."""
+def _window(entry: _Entry, entries: Sequence[_Entry]) -> float:
+    """5% of the retention time, or less where it would overlap a neighbour's."""
     gaps = [abs(other.retention_time - entry.retention_time) for other in entries if other is not entry]
-    window = min([0.05 * entry.retention_time, *(0.45 * gap for gap in gaps)])
+    return max(0.001, min([0.05 * entry.retention_time, *(0.45 * gap for gap in gaps)]))
+
+
+def proposed_components(peaks: Sequence[Peak]) -> list[dict[str, str | float]]:
+    """The name, retention time, area and window of the largest peaks, as a template would have them."""
+    entries = _entries(peaks)
+    return [entry._asdict() | {"window": _window(entry, entries)} for entry in entries]
+
+
+def _component(entry: _Entry, entries: Sequence[_Entry], optional: bool) -> str:
     return (
         f"\n[[components]]\nname = {_quoted(entry.name)}\nretention_time = {entry.retention_time:.3f}\n"
-        f"window = {max(window, 0.001):.3f}  # either side of the retention time\n"
+        f"window = {_window(entry, entries):.3f}  # either side of the retention time\n"
         + ("optional = true  # it need not be in every injection\n" if optional else "")
     )
 

@@ -3,12 +3,14 @@
 from starlette.responses import Response
 
 from sstlims.errors import IntegrityError
-from sstlims.lab import access, proposals, review
+from sstlims.lab import proposals, review
 from sstlims.lab.dossier import Dossier
+from sstlims.lab.equipment import Column, Instrument
 from sstlims.lab.identity import Account
 from sstlims.lab.injections import StoredInjection
 from sstlims.lab.methods import MethodVersion
 from sstlims.lab.results import SampleSet
+from sstlims.lab.trends import systems
 from sstlims.lab.view import View
 from sstlims.ledger.actions import Action
 from sstlims.store.search import SubjectFilter
@@ -17,6 +19,7 @@ from sstlims.web.routing import Area
 from sstlims.web.visit import Visiting
 
 area = Area()
+_drifts = systems.DriftMemory()
 
 
 def _queue(view: View, person: Account) -> tuple[list[Dossier], str]:
@@ -38,9 +41,10 @@ def home(visit: Visiting) -> Response:
             "home/home.html",
             queue=queue,
             queue_fault=queue_fault,
+            instruments=systems.in_use(view, Instrument, _drifts),
+            columns=systems.in_use(view, Column, _drifts),
             recent=view.page(SampleSet, size=8),
             methods=proposals.approved_methods(view) if me.may(Action.SET_CREATED) else [],
             drafts=view.page(MethodVersion, SubjectFilter(status="draft")) if me.may(Action.METHOD_APPROVED) else None,
             loose=view.page(StoredInjection, SubjectFilter(status="unassigned"), size=20),
-            locked=access.locked_accounts(view) if me.may(Action.UNLOCKED) else [],
         )

@@ -1,0 +1,80 @@
+"""A method as plain settings: writing them as TOML, and telling how two methods differ."""
+
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from decimal import Decimal
+from typing import Any
+
+import tomlkit
+
+from sstlims.engine.method.model import Method
+
+_LIMIT_IDENTITY = ("component", "peaks", "field", "statistic")
+
+
+def method_text(settings: Mapping[str, Any]) -> str:
+    """TOML in which each Decimal has exactly its own digits, so that 2.0 stays distinct from 2."""
+    return tomlkit.dumps(_with_numbers(settings))
+
+
+def _with_numbers(value: Any) -> Any:
+    if isinstance(value, Mapping):
+        return {key: _with_numbers(each) for key, each in value.items()}
+    if isinstance(value, list):
+        return list(map(_with_numbers, value))
+    return tomlkit.value(str(value)) if isinstance(value, Decimal) else value
+
+
+def stated_settings(method: Method) -> dict[str, Any]:
+    """What differs from the defaults. A bound is text, with its decimals as typed."""
+    return {"pharmacopoeia": method.pharmacopoeia} | method.model_dump(mode="json", exclude_defaults=True)
+
+
+def in_words(value: Any) -> str:
+    if isinstance(value, list):
+        return ", ".join(map(in_words, value)) or "none"
+    if isinstance(value, bool):
+        return "yes" if value else "no"
+    return "" if value is None else str(value)
+
+
+def differences(earlier: Method, later: Method) -> list[tuple[str, str, str]]:
+    """What, the old value and the new one. A component, limit or event that came or went is one line."""
+    before, after = dict(_parts(earlier)), dict(_parts(later))
+    found = []
+    for part in after | before:
+        if part in before and part in after:
+            (old, _), (new, _) = before[part], after[part]
+            pairs = ((key, in_words(old[key]), in_words(new[key])) for key in new)
+            found += [(f"{part}: {key.replace('_', ' ')}", was, now) for key, was, now in pairs if was != now]
+        else:
+            found.append((part, before[part][1] if part in before else "", after[part][1] if part in after else ""))
+    return found
+
+
+def _parts(method: Method) -> Iterator[tuple[str, tuple[dict[str, Any], str]]]:
+    """Each table by a name that follows it from version to version, with all its values and a line about it."""
+    whole, stated = method.model_dump(mode="json"), stated_settings(method)
+    rows = {key: zip(whole.pop(key), stated.get(key, ()), strict=True) for key in _ROW_NAMES if key != "events"}
+    rows["events"] = zip(
+        whole["integration"].pop("events"), stated.get("integration", {}).get("events", ()), strict=True
+    )
+    tables = {key: whole.pop(key) for key in list(whole) if isinstance(whole[key], dict)}
+    yield "Method", (whole, "")
+    yield from ((key.capitalize(), (table, "")) for key, table in tables.items())
+    seen: Counter[str] = Counter()
+    for key, pairs in rows.items():
+        for position, (row, brief) in enumerate(pairs, 1):
+            name = _ROW_NAMES[key](row, position)
+            seen[name] += 1
+            line = ", ".join(f"{setting.replace('_', ' ')} {in_words(value)}" for setting, value in brief.items())
+            yield name if seen[name] == 1 else f"{name} ({seen[name]})", (row, line)
+
+
+# Events are told apart by position, since of two that overlap the later one applies.
+_ROW_NAMES: dict[str, Any] = {
+    "components": lambda row, _: f"Component {row['name']}",
+    "limits": lambda row, _: "Limit on " + " ".join(row[key] for key in _LIMIT_IDENTITY if row[key]),
+    "custom_fields": lambda row, _: f"Custom field {row['name']}",
+    "events": lambda _, position: f"Integration event {position}",
+}

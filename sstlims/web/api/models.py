@@ -1,0 +1,140 @@
+"""What the API sends. These are apart from the lab's own types, so that those can change and these cannot."""
+
+from datetime import datetime
+from typing import Literal
+
+from pydantic import BaseModel, ConfigDict, Field
+
+from sstlims.engine.injection import Preparation
+from sstlims.engine.results import Evaluation, Verdict
+from sstlims.lab.dossier import Standing
+
+
+class Sent(BaseModel):
+    model_config = ConfigDict(from_attributes=True)
+
+
+class Signature(Sent):
+    user: str
+    name: str
+    role: str
+    action: str
+    meaning: str
+    time: datetime
+    comment: str
+
+
+class MethodSummary(Sent):
+    id: str = Field(examples=["M-0001-v2"])
+    name: str
+    version: int
+    status: Literal["draft", "approved", "retired"]
+    author: str
+    created_at: datetime
+    hash: str = Field(description="Of the record that is signed.")
+
+
+class Method(MethodSummary):
+    reason: str
+    text: str = Field(description="The method as TOML.")
+    signatures: list[Signature]
+
+
+class Equipment(Sent):
+    name: str
+    status: Literal["active", "retired"]
+    description: str
+    serial: str
+
+
+class OriginalFile(Sent):
+    name: str
+    sha256: str
+
+
+class Injection(Sent):
+    id: str = Field(examples=["I-00000012"])
+    name: str
+    set: str | None = Field(description="Its sample set, once it has one.")
+    instrument: str
+    imported_by: str
+    created_at: datetime
+    sample_name: str | None
+    acquired_at: str | None = Field(description="ISO 8601, with an offset only if one is known.")
+    channels: list[str]
+    files: list[OriginalFile]
+    warnings: list[str] = Field(description="What the reader assumed or warns of.")
+
+
+class Slot(Sent):
+    injection: str
+    name: str
+    preparation: Preparation
+    excluded: str | None = Field(description="Why it is left out of the checks, if it is.")
+
+
+class SampleSet(Sent):
+    id: str = Field(examples=["S-000012"])
+    name: str
+    batch: str
+    method: str
+    instrument: str
+    column: str
+    channel: str | None
+    repeats: str | None
+    created_at: datetime
+    status: Standing = Field(description="Where it stands in review. Approved does not mean passed.")
+    verdict: Verdict | None = Field(description="Of the latest result.")
+    version: int | None = Field(description="Of the latest result.")
+    injections: list[Slot]
+
+
+class ResultSummary(Sent):
+    id: str = Field(examples=["S-000012-v2"])
+    set: str
+    version: int
+    status: Standing | Literal["superseded"] = Field(description="Rely on a result only while it is approved.")
+    verdict: Verdict
+    hash: str = Field(description="Of the record that is signed.")
+
+
+class Remark(Sent):
+    topic: str
+    text: str
+    grave: bool
+
+
+class Result(ResultSummary):
+    time: datetime
+    user: str
+    reason: str
+    software: str
+    method: str
+    instrument: str
+    column: str
+    batch: str
+    signatures: list[Signature] = Field(
+        description="Empty for a superseded version, whose signatures are in the trail."
+    )
+    exceptions: list[Remark] = Field(description="What a reviewer is shown first.")
+    evaluation: Evaluation
+
+
+class Change(Sent):
+    what: str
+    old: str
+    new: str
+
+
+class AuditEntry(Sent):
+    entry: int
+    time: datetime
+    user: str | None
+    role: str | None
+    action: str
+    record: str
+    summary: str
+    reason: str
+    clock_behind: bool
+    changes: list[Change]
+    hash: str

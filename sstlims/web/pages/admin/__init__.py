@@ -1,0 +1,5 @@
+"""What an administrator looks after."""
+
+from sstlims.web.pages.admin import accounts, confirmations, equipment, lab
+
+AREAS = (equipment.area, accounts.area, lab.area, confirmations.area)

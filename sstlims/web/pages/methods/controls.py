@@ -1,0 +1,158 @@
+"""The method form, made from the method's model, so that every setting has a control and none can be dropped.
+
+A control is named by its path: `void_time`, `noise.start`, or in a row `limits.KEY.max`. The field `limits` lists the
+keys of the rows in their order.
+"""
+
+import re
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
+from decimal import Decimal
+from typing import Annotated, Any, Literal, get_args, get_origin
+
+from pydantic import BaseModel
+from pydantic.fields import FieldInfo
+from starlette.datastructures import ImmutableMultiDict
+
+from sstlims.engine.method import Method, parse_method
+from sstlims.engine.method.settings import method_text, stated_settings
+from sstlims.engine.typed import typed_number
+from sstlims.errors import InputError
+from sstlims.web.forms import Fields
+
+Kind = Literal["text", "number", "truth", "choice", "list"]
+_TRUTHS = {"true": True, "false": False}
+
+
+@dataclass(frozen=True)
+class Control:
+    key: str
+    kind: Kind
+    hint: str
+    choices: tuple[str, ...]
+    default: str
+
+    @property
+    def options(self) -> list[tuple[str, str]]:
+        return [(each, each.replace("_", " ")) for each in self.choices] or [("false", "No"), ("true", "Yes")]
+
+    def read(self, typed: str, place: str) -> Any:
+        """A wrong choice is passed on, for the method's own check to refuse."""
+        if self.kind == "number":
+            return typed_number(typed, place)
+        if self.kind == "list":
+            return [name for name in re.split(r"[\s,;]+", typed) if name]
+        return _TRUTHS.get(typed, typed) if self.kind == "truth" else typed.replace("\r\n", "\n")
+
+
+@dataclass(frozen=True)
+class Table:
+    """One table of the method file. With `repeats`, it has rows."""
+
+    controls: dict[str, Control]
+    tables: dict[str, "Table"]
+    repeats: bool = False
+
+
+def _as_typed(value: Any) -> str:
+    if isinstance(value, list | tuple):
+        return ", ".join(value)
+    return "" if value is None else str(value).lower() if isinstance(value, bool) else str(value)
+
+
+def _types(annotation: Any) -> Iterator[Any]:
+    """Every type and literal value within an annotation."""
+    origin, arguments = get_origin(annotation), get_args(annotation)
+    yield origin or annotation
+    for argument in arguments[:1] if origin is Annotated else arguments:
+        yield from _types(argument)
+
+
+def _control(key: str, field: FieldInfo, types: list[Any]) -> Control:
+    choices = tuple(each for each in types if isinstance(each, str))
+    kinds: tuple[tuple[Kind, bool], ...] = (
+        ("list", tuple in types),
+        ("choice", bool(choices)),
+        ("truth", bool in types),
+        ("number", any(each in types for each in (int, float, Decimal))),
+        ("text", str in types),
+    )
+    kind = next(kind for kind, found in kinds if found)
+    default = "" if field.is_required() else _as_typed(field.default)
+    return Control(key, kind, (field.description or "").replace("`", ""), choices, default)
+
+
+def _table(model: type[BaseModel], repeats: bool = False) -> Table:
+    table = Table({}, {}, repeats)
+    for key, field in model.model_fields.items():
+        types = list(_types(field.annotation))
+        if inner := next((each for each in types if isinstance(each, type) and issubclass(each, BaseModel)), None):
+            table.tables[key] = _table(inner, tuple in types)
+        else:
+            table.controls[key] = _control(key, field, types)
+    return table
+
+
+FORM = _table(Method)
+
+
+def _filled(settings: Mapping[str, Any], table: Table, prefix: str) -> Iterator[tuple[str, str]]:
+    yield from ((prefix + key, _as_typed(settings[key])) for key in table.controls if key in settings)
+    for key, inner in table.tables.items():
+        if not inner.repeats:
+            yield from _filled(settings.get(key, {}), inner, f"{prefix}{key}.")
+            continue
+        for number, row in enumerate(settings.get(key, ()), 1):
+            yield prefix + key, str(number)
+            yield from _filled(row, inner, f"{prefix}{key}.{number}.")
+
+
+def fields_of(settings: Mapping[str, Any]) -> Fields:
+    """The form as it is filled in for these settings."""
+    return Fields(ImmutableMultiDict(list(_filled(settings, FORM, ""))))
+
+
+def _read(form: Fields, table: Table, prefix: str, place: str, places: dict[str, str]) -> dict[str, Any]:
+    """`places` learns the control for each place that the method's own check can name, such as limits[2].max."""
+    places[place.rstrip(".")], settings = prefix.rstrip("."), {}
+    for key, control in table.controls.items():
+        places[place + key], typed = prefix + key, form.text(prefix + key).strip()
+        # The edition is always written out, since the text of a method should say which formulas it means.
+        if typed and (typed != control.default or key == "pharmacopoeia"):
+            settings[key] = control.read(typed, prefix + key)
+    for key, inner in table.tables.items():
+        if inner.repeats:
+            rows: list[dict[str, Any]] = []
+            for row in dict.fromkeys(form.texts(prefix + key)):
+                values = _read(form, inner, f"{prefix}{key}.{row}.", f"{place}{key}[{len(rows) + 1}].", places)
+                rows += [values] if values else []
+            settings |= {key: rows} if rows else {}
+        elif values := _read(form, inner, f"{prefix}{key}.", f"{place}{key}.", places):
+            settings[key] = values
+    return settings
+
+
+def text_from(form: Fields) -> str:
+    """The TOML of a valid method, or a refusal whose place is a control or a row. An empty row is left out."""
+    places: dict[str, str] = {}
+    text = method_text(_read(form, FORM, "", "", places))
+    try:
+        parse_method(text)
+    except InputError as error:
+        place = error.place or ""
+        control = places.get(place) or places.get(re.sub(r"\[\d+\]$", "", place))
+        raise InputError(f"it {error.cause}" if _lacks_subject(error.cause) else error.cause, place=control) from error
+    return text
+
+
+def _lacks_subject(cause: str) -> bool:
+    return cause.startswith(("is ", "must ", "needs ", "names ", "has ", "holds "))
+
+
+def holds_whole(method: Method) -> bool:
+    """Whether the form, opened on this method and sent unchanged, gives every one of its settings back."""
+    settings = stated_settings(method)
+    try:
+        return stated_settings(parse_method(text_from(fields_of(settings)))) == settings
+    except InputError:
+        return False

@@ -1,0 +1,52 @@
+"""The first run. Only someone who can read the server's console knows the code that makes the lab."""
+
+import hmac
+import logging
+from zoneinfo import available_timezones
+
+from starlette.responses import Response
+
+from sstlims.errors import InputError, WorkflowError
+from sstlims.lab import access, passwords
+from sstlims.lab.accounts import NewAccount
+from sstlims.lab.founding import create_lab
+from sstlims.lab.policy import Policy, known_zone
+from sstlims.web.permissions import ANYONE
+from sstlims.web.refusals import SETUP_PATH
+from sstlims.web.routing import Area
+from sstlims.web.visit import Visit, Visiting
+
+area = Area(SETUP_PATH)
+_log = logging.getLogger(__name__)
+
+
+def _form(visit: Visit) -> Response:
+    if visit.served.exists:
+        return visit.redirect("/login", "This lab has already been set up.")
+    return visit.page("setup/setup.html", rule=passwords.rule(Policy()), zones=sorted(available_timezones()))
+
+
+@area.get("", ANYONE)
+def setup_page(visit: Visiting) -> Response:
+    return _form(visit)
+
+
+@area.post("", ANYONE, again=_form)
+def set_up(visit: Visiting) -> Response:
+    form = visit.form
+    if visit.served.exists:
+        raise WorkflowError("this lab has already been set up")
+    typed = "".join(form.text("setup_code").lower().split()).encode(errors="replace")
+    if not hmac.compare_digest(typed, visit.served.setup_code.encode()):
+        _log.warning("Refused a set-up with a wrong code")
+        raise InputError("this is not the code that the server printed when it started", place="setup_code")
+    if form.text("password") != form.text("repeated"):
+        raise InputError("it differs from the password", place="repeated")
+    try:
+        policy = Policy(time_zone=known_zone(form.text("time_zone")))
+    except ValueError as error:
+        raise InputError(str(error), place="time_zone") from None
+    administrator = NewAccount(form.text("user"), form.text("full_name"), form.text("password"))
+    create_lab(visit.served.home, form.text("name"), administrator, policy)
+    actor = access.log_in(visit.lab, visit.credentials())
+    return visit.continue_as(actor, "/admin/new-account", "The lab is made, and you are its administrator.")
