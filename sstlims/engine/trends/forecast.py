@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from itertools import pairwise
 from typing import Literal
 
+import numpy as np
+
 from sstlims.engine.distributions import student_t
 from sstlims.engine.regression import Line, fit_line
 from sstlims.engine.values import Stored
@@ -18,19 +20,23 @@ SIGNIFICANCE = 0.001
 CONFIDENCE = 0.95
 HORIZON = 500
 _MOST_CORRELATION = 0.6
+# One-sided, and lenient, since a curve only ever brings the early end of the interval forward.
+_CURVE_SIGNIFICANCE = 0.05
 
 
 class Forecast(Stored):
     """Injections from now until the fitted line meets the limit, with their confidence interval; 0 if it has.
 
     `level` is the line's height now, and `slope` its change per injection. `near` is true if the limit may come within
-    HORIZON injections, or within as many as the line was fitted over.
+    HORIZON injections, or within as many as the line was fitted over. Where the drift is `speeding_up`, the line is
+    too hopeful, and `earliest` comes from a parabola.
     """
 
     remaining: int
     earliest: int
     latest: int
     near: bool
+    speeding_up: bool
     level: float
     slope: float
 
@@ -55,11 +61,14 @@ def forecast(
     if not all(map(math.isfinite, ends)):
         return None
     earliest, estimate, latest = (max(end - now, 0) for end in ends)
+    curved = _earliest_on_a_curve(x, y, limit, side, (now, now + earliest))
+    earliest = earliest if curved is None else curved - now
     return Forecast(
         remaining=round(estimate),
         earliest=math.floor(round(earliest, 6)),
         latest=math.ceil(round(latest, 6)),
         near=earliest <= max(HORIZON, x[-1] - x[0]),
+        speeding_up=curved is not None,
         level=line.at(now),
         slope=line.slope,
     )
@@ -75,6 +84,23 @@ def _widening(residuals: Sequence[float]) -> float:
     r = sum(a / size * b / size for a, b in pairwise(residuals)) if size else 0.0
     r = min(max(r, 0.0), _MOST_CORRELATION)
     return math.sqrt((1 + r) / (1 - r))
+
+
+def _earliest_on_a_curve(
+    x: Sequence[float], y: Sequence[float], limit: float, side: Side, span: tuple[float, float]
+) -> float | None:
+    """Where a parabola's confidence band first meets the limit, within the span; if it bends significantly that way."""
+    beyond = (np.array(y) - limit) * (1 if side == "max" else -1)
+    beyond /= np.abs(beyond).max()
+    scaled = np.polynomial.polyutils.mapdomain
+    terms, covariance = np.polyfit(scaled(x, (x[0], x[-1]), (-1, 1)), beyond, 2, cov=True)
+    if terms[0] <= max(student_t(1 - 2 * _CURVE_SIGNIFICANCE, len(x) - 3) * math.sqrt(covariance[0, 0]), 1e-9):
+        return None
+    counts = np.linspace(*span, 2001)
+    powers = np.vander(scaled(counts, (x[0], x[-1]), (-1, 1)), 3)
+    errors = np.sqrt(np.einsum("ij,jk,ik->i", powers, covariance, powers))
+    met = np.flatnonzero(powers @ terms + student_t(CONFIDENCE, len(x) - 3) * errors >= 0)
+    return float(counts[max(met[0] - 1, 0)]) if met.size else span[1]
 
 
 def _crossings(line: Line, limit: float, t: float) -> tuple[float, float, float]:

@@ -146,10 +146,10 @@ def forecast_chart(drift: Drift) -> Chart:
     x = [each.injections - drift.injections for each in seen]
     ends = [x[0], coming.remaining]
     layers = [
-        Layer("limit", [x[0], coming.latest], [float(drift.limit)] * 2, "Limit"),
+        Layer("limit", [x[0], coming.latest + (coming.latest - x[0]) / 25], [float(drift.limit)] * 2, "Limit"),
         Layer("fit", ends, [coming.level + coming.slope * end for end in ends], "Fitted line"),
         Layer("value", x, [each.value for each in seen], "Set", [each.set for each in seen]),
     ]
-    marks = [(coming.earliest, "Earliest"), (coming.latest, "")] if coming.latest else []
+    marks = [(coming.earliest, "Earliest"), (coming.latest, "Latest")] if coming.remaining else []
     title = f"Column {drift.column} on {drift.instrument}"
     return Chart(title, "Injections from now", wording.figure_name(drift.figure, drift.info), layers, marks=marks)

@@ -2,8 +2,10 @@
 
 from collections.abc import Sequence
 
+from sstlims.engine.checks.bounds import saved_by_rounding
 from sstlims.engine.checks.case import injections_in_words
 from sstlims.engine.fields import NO_FIGURE, STATISTICS, format_figure
+from sstlims.engine.method.limit import Bounds
 from sstlims.engine.results import FieldInfo
 from sstlims.engine.trends.ageing import Drift
 from sstlims.engine.trends.control_chart import D2, D4
@@ -16,10 +18,11 @@ from sstlims.ledger.verification import Problem
 from sstlims.reports.trend.content import Trend
 
 EMPTY = "No sample set with a result matches."
+_ROUNDING = "A point just beyond a line can pass, as a value is rounded to its limit's decimals before it is compared."
 FORECAST_NOTE = (
     "A straight line through the column's latest sets, given only where its slope is significant"
     f" (p < {SIGNIFICANCE:g}). It says when the typical set will meet the limit:"
-    " one set can fail sooner, and a decline can speed up."
+    " one set can fail sooner, and a decline can speed up unseen."
 )
 CONTROL_NOTE = (
     f"σ is the base period's mean moving range / {D2}. The control limits are its mean ± 3σ, and {D4} × that mean"
@@ -98,7 +101,19 @@ def statistics(trend: Trend) -> dict[str, str]:
 
 def notes(trend: Trend) -> list[str]:
     cut = [f"These are the last {len(trend.points)} sets; earlier ones match too."] if trend.more else []
-    return [*cut, *trend.notes]
+    rounded = [_ROUNDING] if any(map(_passed_by_rounding, trend.points)) else []
+    return [*cut, *rounded, *trend.notes]
+
+
+def _passed_by_rounding(point: Point) -> bool:
+    value, lines = point.value, point.limits
+    if value is None or point.status not in ("pass", "warning"):
+        return False
+    bounds = [
+        Bounds(lines.min, lines.max),
+        *([Bounds(lines.warn_min, lines.warn_max)] if point.status == "pass" else []),
+    ]
+    return any(saved_by_rounding(value, each) for each in bounds)
 
 
 def signals(trend: Trend) -> list[str]:
@@ -144,7 +159,8 @@ def drift_in_words(drift: Drift) -> str:
     if coming.remaining == 0:
         return f"{opening} The trend has reached the limit of {drift.limit:f}."
     left = counted(coming.remaining, "injection")
-    return f"{opening} About {left} left before the limit of {drift.limit:f} ({interval})."
+    caution = " The drift is speeding up, so plan on the lower figure." if coming.speeding_up else ""
+    return f"{opening} About {left} left before the limit of {drift.limit:f} ({interval}).{caution}"
 
 
 def damage(problem: Problem) -> str:

@@ -54,8 +54,11 @@ def test_a_limit_that_is_passed_leaves_none_and_a_distant_one_is_not_near():
     assert (distant.remaining, distant.near) == (2900, False)
 
 
-def test_a_decline_that_speeds_up_is_not_taken_for_correlated_noise():
-    assert forecast(X, [5000 - 0.2 * x**2 for x in X], 2000, "min") is not None
+def test_a_decline_that_speeds_up_has_its_true_crossing_as_the_early_end():
+    """3000 = 0.1 x² at x = 173.2."""
+    coming = forecast(X, [5000 - 0.1 * x**2 for x in X], 2000, "min")
+    assert (coming.speeding_up, coming.earliest) == (True, 73)
+    assert not forecast(X, [5000 - 100 * x**0.5 for x in X], 2000, "min").speeding_up
 
 
 def test_seeded_simulations_keep_the_false_alarm_rate_and_the_coverage():

@@ -1,0 +1,137 @@
+"""Trends: what there is to follow, and one figure's charts."""
+
+from dataclasses import asdict
+from datetime import datetime
+
+from starlette.responses import Response
+
+from sstlims.engine.fields import STATISTICS
+from sstlims.engine.method import Method
+from sstlims.engine.method.catalogue import field_definitions
+from sstlims.engine.trends.figure import ROLES, Figure, limited_figures
+from sstlims.engine.trends.nelson import RULES, USUAL_RULES
+from sstlims.engine.trends.series import Base
+from sstlims.errors import InputError
+from sstlims.lab import audit, methods
+from sstlims.lab.equipment import Column, Equipment, Instrument
+from sstlims.lab.trends import query, systems
+from sstlims.lab.view import View
+from sstlims.reports.trend import charts, wording
+from sstlims.reports.trend.content import Trend
+from sstlims.store.search import SubjectFilter
+from sstlims.web.forms import Fields
+from sstlims.web.permissions import EVERY_ROLE
+from sstlims.web.rendering import download
+from sstlims.web.routing import Area
+from sstlims.web.visit import Visit, Visiting
+
+area = Area("/trends")
+
+_MOST_CHOICES = 200
+
+
+@area.get("", EVERY_ROLE, menu="Trends")
+def overview(visit: Visiting) -> Response:
+    with visit.lab.read() as view:
+        approved = view.page(methods.MethodVersion, SubjectFilter(status="approved"), size=_MOST_CHOICES)
+        return visit.page(
+            "trends/overview.html",
+            approved=approved,
+            figures={each.id: _limited(methods.content(view, each).method) for each in approved.items},
+            instruments=systems.states(view, Instrument, size=_MOST_CHOICES),
+            columns=systems.states(view, Column, before=visit.query.optional("before"), size=12),
+        )
+
+
+def _limited(method: Method) -> list[tuple[str, Figure]]:
+    known = field_definitions(method)
+    titled = {wording.figure_title(each, known[each.field].info): each for each in reversed(limited_figures(method))}
+    return list(titled.items())[::-1]
+
+
+def _choices(visit: Visit, method: str) -> Response:
+    with visit.lab.read() as view:
+        return _page(visit, view, method, None)
+
+
+@area.get("/{method}", EVERY_ROLE, again=_choices)
+def trend(visit: Visiting, method: str) -> Response:
+    with visit.lab.read() as view:
+        asked = _asked(view, method, visit.query)
+        return _page(visit, view, method, query.trend(view, asked) if asked else None)
+
+
+@area.get("/{method}/pdf", EVERY_ROLE)
+def trend_pdf(visit: Visiting, method: str) -> Response:
+    from sstlims.reports.trend.pdf import render_trend
+
+    with visit.lab.read() as view:
+        if (asked := _asked(view, method, visit.query)) is None:
+            raise InputError("choose one", place="field")
+        found, site, now = query.trend(view, asked), view.site, view.now
+    pdf = render_trend(found, site.name, site.local(now))
+    return download(f"trend-{found.method}-{found.figure.field}.pdf", pdf, "application/pdf")
+
+
+def _asked(view: View, method: str, typed: Fields) -> query.TrendQuery | None:
+    """The form always sends a `rule` that is empty, so that no tick at all differs from a bare link."""
+    if (field := typed.optional("field")) is None:
+        return None
+    since, until, last = typed.day("since"), typed.day("until"), typed.whole("last")
+    if since and until and until < since:
+        raise InputError("it is before the first day", place="until")
+    return query.TrendQuery(
+        method,
+        field,
+        component=typed.optional("component"),
+        statistic=typed.optional("statistic"),
+        role=typed.optional("role"),
+        label=typed.optional("label"),
+        instrument=typed.optional("instrument"),
+        column=typed.optional("column"),
+        since=audit.day_start(view, since) if since else None,
+        until=audit.day_end(view, until) if until else None,
+        last=query.USUAL_LAST if last is None else last or None,
+        base=Base(_base_end(view, typed, "base_from"), _base_end(view, typed, "base_to")),
+        rules=_rules(typed),
+    )
+
+
+def _rules(typed: Fields) -> tuple[int, ...]:
+    return tuple(number for number in RULES if str(number) in typed.texts("rule")) if "rule" in typed else USUAL_RULES
+
+
+def _base_end(view: View, typed: Fields, name: str) -> str | datetime | None:
+    if (text := typed.text(name).strip().upper()).startswith("S-"):
+        return text
+    day = typed.day(name)
+    return None if day is None else (audit.day_end if name == "base_to" else audit.day_start)(view, day)
+
+
+def _names(view: View, kind: type[Equipment], found: Trend | None) -> list[str]:
+    """Those in service, and any retired one that the trend shows."""
+    active = view.page(kind, SubjectFilter(status="active"), size=_MOST_CHOICES).items
+    shown = [getattr(each, kind.kind_name()) for each in (found, *found.points)] if found else []
+    return sorted({*(each.name for each in active), *filter(None, shown)}, key=str.casefold)
+
+
+def _page(visit: Visit, view: View, method: str, found: Trend | None) -> Response:
+    version, contents = query.method_versions(view, method)
+    known = {name: each for content in reversed(contents) for name, each in field_definitions(content).items()}
+    return visit.page(
+        "trends/trend.html",
+        method=method,
+        version=version,
+        limited=_limited(contents[0]),
+        fields=sorted(((name, each.label) for name, each in known.items()), key=lambda pair: pair[1].casefold()),
+        components=list(dict.fromkeys(each.name for content in contents for each in content.components)),
+        statistics=[(name, info.label) for name, info in STATISTICS.items()],
+        roles=[(role, role.replace("_", " ").capitalize()) for role in ROLES],
+        instruments=_names(view, Instrument, found),
+        columns=_names(view, Column, found),
+        rules=[(number, rule.description, number in _rules(visit.query)) for number, rule in RULES.items()],
+        usual_last=query.USUAL_LAST,
+        trend=found,
+        charts=[asdict(chart) for chart in charts.charts(found)] if found else [],
+        forecasts=[(drift, asdict(charts.forecast_chart(drift))) for drift in found.warnings] if found else [],
+    )

@@ -1,0 +1,40 @@
+"""What lies behind a sample set's faults."""
+
+from collections.abc import Sequence
+from dataclasses import asdict
+
+from starlette.responses import Response
+
+from sstlims.lab.troubleshooting import troubleshoot
+from sstlims.reports.troubleshooting import wording
+from sstlims.web.permissions import EVERY_ROLE
+from sstlims.web.rendering import download
+from sstlims.web.routing import Area
+from sstlims.web.visit import Visiting
+
+area = Area("/sets/{id_}/troubleshooting")
+
+
+def _with_figures(headings: Sequence[str], first: int) -> list[str]:
+    """Headings for the macro ui.table, with those from `first` on set to the right."""
+    return [">" * (place >= first) + heading for place, heading in enumerate(headings)]
+
+
+@area.get("", EVERY_ROLE)
+def troubleshooting(visit: Visiting, id_: str) -> Response:
+    with visit.lab.read() as view:
+        report = troubleshoot(view, id_, visit.query.whole("version"))
+    charts = [asdict(chart) if chart else None for chart in map(wording.values_chart, report.diagnoses)]
+    return visit.page(
+        "trends/troubleshooting.html", report=report, charts=charts, wording=wording, with_figures=_with_figures
+    )
+
+
+@area.get("/pdf", EVERY_ROLE)
+def troubleshooting_pdf(visit: Visiting, id_: str) -> Response:
+    from sstlims.reports.troubleshooting.pdf import render_troubleshooting
+
+    with visit.lab.read() as view:
+        report, site, now = troubleshoot(view, id_, visit.query.whole("version")), view.site, view.now
+    pdf = render_troubleshooting(report, site.name, site.local(now))
+    return download(f"troubleshooting-{report.set.id}-v{report.set.version}.pdf", pdf, "application/pdf")
