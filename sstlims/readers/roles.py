@@ -21,7 +21,7 @@ _BY_WORD = {squash(word): role for role, words in _WORDS.items() for word in wor
 
 def role_named(text: str) -> InjectionRole | None:
     """The role that a sequence file's cell names, such as 'Check Std' or 'Resolution solution'."""
-    return _BY_WORD.get(squash(text).removesuffix("solution"))
+    return _BY_WORD.get(squash(text)) or _BY_WORD.get(squash(text).removesuffix("solution"))
 
 
 def propose_role(*names: str | None) -> InjectionRole:

@@ -97,3 +97,9 @@ def test_a_doubtful_sequence_is_refused(text, message):
 )
 def test_a_role_is_proposed_from_whole_words(name, role):
     assert propose_role(name) == role
+
+
+@pytest.mark.parametrize("word", ["resolution", "Resolution solution"])
+def test_the_role_resolution_is_known_although_it_ends_in_solution(word):
+    [row] = read_sequence(SourceFile("s.csv", f"file,role\na.csv,{word}\n".encode()))
+    assert row.preparation.role == "resolution"
