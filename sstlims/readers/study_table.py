@@ -50,7 +50,7 @@ def read_study_table(path: Path | SourceFile, kind: Kind, options: ReadOptions =
                     found[sheet.name] = _read(grid, headings, sheet.options, sheet.decoded.assumptions)
     else:
         decoded = decode_text(file.data, file.name, options.encoding)
-        if grid := find_grid(decoded.text, file.name, options, headings.is_header):
+        if grid := _text_grid(decoded.text, file.name, options, headings):
             found[""] = _read(grid, headings, options, decoded.assumptions)
     if len(found) > 1:
         raise InputError(f"choose one of the sheets {[*found]} with --sheet", source=file.name)
@@ -104,6 +104,14 @@ class _Headings:
                 raise InputError(f"one column cannot be both the {name} and another", source=source, place=header.place)
             found |= {column.key: places[0]} if places else {}
         return found
+
+
+def _text_grid(text: str, source: str, options: ReadOptions, headings: _Headings) -> Grid | None:
+    """Under a single heading, a comma or a space is part of a number and separates nothing."""
+    grid = find_grid(text, source, options, headings.is_header)
+    if grid is None or options.delimiter or any(row.width > 1 for row in grid.rows if headings.is_header(row)):
+        return grid
+    return find_grid(text, source, options.model_copy(update={"delimiter": "tab"}), headings.is_header)
 
 
 def _read(grid: Grid, headings: _Headings, options: ReadOptions, assumptions: tuple[str, ...]) -> StudyTable:

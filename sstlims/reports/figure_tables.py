@@ -71,10 +71,15 @@ def check_table(title: str, checks: Iterable[FigureCheck]) -> TextTable:
     return TextTable(title, headings, rows, (3,), [check.status for check in checks]).without_empty_columns()
 
 
+def _as_json(figure: Estimate) -> float | None:
+    is_count = figure.name.rpartition("_")[2] in ("n", "df")
+    return int(figure.value) if is_count and figure.value is not None else figure.value
+
+
 def flat(figures: Iterable[Estimate]) -> dict[str, object]:
     """Figures for JSON: each is a key, `intervals` has their confidence intervals, and `missing` the reasons."""
     figures = list(figures)
-    return {figure.name: figure.value for figure in figures} | {
+    return {figure.name: _as_json(figure) for figure in figures} | {
         "intervals": {figure.name: [figure.low, figure.high] for figure in figures if figure.low is not None},
         "missing": {figure.name: figure.missing for figure in figures if figure.missing},
     }
