@@ -4,12 +4,11 @@ from collections import defaultdict
 
 from sstlims.cli.output import print_list, say, styled
 from sstlims.cli.tables import Column, print_table
-from sstlims.engine.fields import FIELDS, NO_FIGURE, format_figure, unit_of
+from sstlims.engine.fields import FIELDS, NO_FIGURE, format_difference, format_figure, unit_of
 from sstlims.engine.method import Method
 from sstlims.engine.method.catalogue import field_definitions
 from sstlims.engine.results import FieldInfo, InjectionResult, Peak
 from sstlims.engine.wording import listed
-from sstlims.reports.wording import difference_of
 
 _USUAL = ("retention_time", "area", "height", "area_percent", "plates", "tailing", "resolution")
 _ORIGIN_MARKS = {"derived": ("†", "derived from imported figures"), "imported": ("‡", "imported as the vendor gave it")}
@@ -51,7 +50,7 @@ def print_comparisons(result: InjectionResult, method: Method | None) -> None:
             styled(heading(infos[each.field], result.unit)),
             styled(format_figure(each.ours, infos[each.field])),
             styled(format_figure(each.vendor, infos[each.field])),
-            styled(difference_of(each)),
+            styled(format_difference(each.percent_difference)),
             styled("yes") if each.agrees else styled("NO", "bold red"),
         ]
         for number, peak in enumerate(result.peaks, 1)

@@ -188,3 +188,8 @@ def format_figure(value: float | None, info: FieldInfo | FieldDefinition) -> str
     if value == 0:
         return "0"
     return f"{round_half_up(value, max(0, SIGNIFICANT_DIGITS - 1 - math.floor(math.log10(abs(value))))):f}"
+
+
+def format_difference(percent: float | None) -> str:
+    """A difference from the vendor's figure, with its sign."""
+    return NO_FIGURE if percent is None else f"{percent:+z.2f}"

@@ -4,9 +4,8 @@ from collections import Counter
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from sstlims.engine.fields import NO_FIGURE
 from sstlims.engine.injection import ManualEdit
-from sstlims.engine.results import WORST_FIRST, Check, Comparison, Evaluation, LimitInfo, Status
+from sstlims.engine.results import WORST_FIRST, Check, Evaluation, LimitInfo, Status
 from sstlims.engine.wording import counted
 
 STATUS_WORDS = {"pass": "PASS", "warning": "WARNING", "fail": "FAIL", "not_evaluable": "NOT EVALUABLE"}
@@ -84,12 +83,6 @@ def component_of(check: Check, evaluation: Evaluation) -> str:
 def cause_of(check: Check) -> str:
     """Why the check has its status, for a table that already gives its subject and value."""
     return check.cause or check.reason or ""
-
-
-def difference_of(comparison: Comparison) -> str:
-    """From the vendor's figure, in percent."""
-    percent = comparison.percent_difference
-    return NO_FIGURE if percent is None else f"{percent:+z.2f}"
 
 
 def subject_of(check: Check) -> str:

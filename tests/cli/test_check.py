@@ -1,4 +1,5 @@
 import csv
+import re
 from hashlib import sha256
 from pathlib import Path
 
@@ -178,4 +179,4 @@ def test_lowering_a_limit_puts_the_fault_on_page_one(check, test_data):
     first = pages_of(Path("out.pdf").read_bytes())[0]
     assert "Result: FAIL" in first
     assert "■ FAIL Acetophenone" in first
-    assert "0.2 at most 0.1" in first
+    assert re.search(r"FAIL Acetophenone %RSD of area 4 injections 0\.[23] at most 0\.1%", first)

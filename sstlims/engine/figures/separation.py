@@ -47,12 +47,18 @@ def _doubt_merged_pairs(sheet: Sheet, method: Method) -> None:
 def add_area_percent(sheet: Sheet) -> None:
     areas = [area for row in sheet.rows if not isinstance(area := row.values["area"], str)]
     total: Value = math.fsum(areas) if len(areas) == len(sheet.rows) else "not every peak has an area"
-    faulty = next((row for row in sheet.rows if row.fault), None)
+    faulty = next((row for row in sheet.rows if row.fault and not _is_negligible(row, total)), None)
     for row in sheet.rows:
         if "area_percent" not in row.as_imported:
             row.values["area_percent"] = quotient(row.values["area"], total, 100)
         if faulty:
             _doubt(row, faulty, ("area_percent",))
+
+
+def _is_negligible(row: Row, total: Value) -> bool:
+    """Under 0.01% of the total area, such as a step of the converter that was taken for a peak."""
+    share = quotient(row.values["area"], total)
+    return not isinstance(share, str) and 0 < share < 1e-4
 
 
 def _against_preceding(row: Row, preceding: Row | None) -> None:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 from reportlab.platypus import CondPageBreak
 
-from sstlims.engine.fields import format_figure
+from sstlims.engine.fields import format_difference, format_figure
 from sstlims.engine.results import Comparison, Evaluation, InjectionResult, NoiseWindow, Peak
 from sstlims.reports.content import InjectionSource, SuitabilityReport
 from sstlims.reports.pdf import style
@@ -15,7 +15,7 @@ from sstlims.reports.pdf.marks import STATUS_MARKS, marked
 from sstlims.reports.pdf.table import wide_table
 from sstlims.reports.suitability.chromatogram import LEGEND, Chromatogram
 from sstlims.reports.suitability.figures import MANUAL, Figures, Notes
-from sstlims.reports.wording import describe_edit, difference_of, role_words
+from sstlims.reports.wording import describe_edit, role_words
 
 _COMPARED = Cell("sstlims\nVendor\nDifference (%)", style.QUIET)
 
@@ -113,5 +113,5 @@ def _comparisons(injection: InjectionResult, figures: Figures) -> Story:
 
 def _comparison(each: Comparison, figures: Figures) -> Cell:
     ours, vendor = (format_figure(value, figures.info(each.field)) for value in (each.ours, each.vendor))
-    difference = marked(difference_of(each), None if each.agrees else "warning")
+    difference = marked(format_difference(each.percent_difference), None if each.agrees else "warning")
     return Cell(f"{ours}\n{vendor}\n{difference.text}", difference.tone)
