@@ -79,6 +79,8 @@ def _find_record(view: View, pdf: bytes, seal: Seal, findings: FileFindings) -> 
     for act in view.entries(stored):
         dossier = procedures.dossier(view, act.entry.subject)
         findings.records.append(dossier)
+        for objection in procedures.PROCEDURES[dossier.kind].objections(view, dossier.id, False):
+            findings.problems.append(Problem(dossier.record_id, f"the PDF is genuine, but {objection}"))
         for said in statements(view, dossier):
             signer = f"{said.name} ({said.user}), {view.site.shown(said.time)}"
             findings.facts[f"{said.action.partition('.')[2]}_by"] = signer

@@ -1,5 +1,6 @@
 """The X.509 certificate and key with which a lab seals its PDFs."""
 
+import codecs
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -21,6 +22,7 @@ _GENERATED_LIFE = timedelta(days=30 * 365)
 _LONGEST_NAME = 64
 _CURVES = (ec.SECP256R1, ec.SECP384R1, ec.SECP521R1)
 _PEM = b"-----BEGIN "
+_DER_SEQUENCE = b"\x30"
 
 
 def der(certificate: x509.Certificate) -> bytes:
@@ -87,11 +89,13 @@ def generate(lab: str, now: datetime) -> Sealer:
 
 
 def read(files: Sequence[bytes], password: Callable[[], str], source: str) -> Sealer:
-    """From one PKCS#12 file, or from PEM files that hold the key and certificates in any order.
+    """From one PKCS#12 file, or from a PEM key and its certificates (PEM or DER) in any order.
 
     `password` is asked only if the key is encrypted.
     """
-    data = b"\n".join(files)
+    data = b"\n".join(map(_as_pem, files))
+    if _PEM not in data and not data.startswith(_DER_SEQUENCE):
+        raise InputError("it is neither PKCS#12 nor PEM", source=source)
     try:
         key, certificates = _read_pem(data, password) if _PEM in data else _read_pkcs12(data, password)
     except (ValueError, TypeError, UnsupportedAlgorithm) as error:
@@ -114,6 +118,16 @@ def require_usable(sealer: Sealer, now: datetime) -> None:
     for usage in (extension.value for extension in certificate.extensions):
         if isinstance(usage, x509.KeyUsage) and not (usage.digital_signature or usage.content_commitment):
             raise InputError("its key usage does not allow signatures", place="certificate")
+
+
+def _as_pem(data: bytes) -> bytes:
+    """Windows saves certificates in DER, and PowerShell writes text in UTF-16. Anything else is left as it is."""
+    if data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
+        return data.decode("utf-16", errors="replace").encode()
+    try:
+        return x509.load_der_x509_certificate(data).public_bytes(serialization.Encoding.PEM)
+    except ValueError:
+        return data
 
 
 def _read_pem(data: bytes, password: Callable[[], str]) -> tuple[object, list[x509.Certificate]]:

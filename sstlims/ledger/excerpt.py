@@ -20,7 +20,10 @@ from sstlims.ledger.verification import Contents, Problem, StoredEntry, Verifica
 
 
 class Manifest(Stored):
-    """`sums` is the hash of the list of members. `size` and `head` are the whole ledger's when it was made."""
+    """`sums` is the hash of the list of members. `size` and `head` are the whole ledger's when it was made.
+
+    `cautions` say which of its records could not be relied on then, and why.
+    """
 
     kind: Literal["package"] = "package"
     format: int
@@ -32,6 +35,7 @@ class Manifest(Stored):
     size: int
     head: str
     sums: str
+    cautions: tuple[str, ...]
 
 
 def stands_alone(entry: Entry) -> bool:

@@ -53,7 +53,8 @@ def seal(pdf: bytes, sealer: Sealer, record_id: str, record_hash: str) -> bytes:
     key = sealer.key.private_bytes(
         serialization.Encoding.DER, serialization.PrivateFormat.PKCS8, serialization.NoEncryption()
     )
-    signer = signers.SimpleSigner(own, keys.PrivateKeyInfo.load(key), SimpleCertificateStore.from_certs(issuers))
+    chain = SimpleCertificateStore.from_certs(issuers)  # type: ignore[no-untyped-call]
+    signer = signers.SimpleSigner(own, keys.PrivateKeyInfo.load(key), chain)
     details = signers.PdfSignatureMetadata(
         field_name=_FIELD,
         reason=_REASON.format(record_id=record_id, record_hash=record_hash),

@@ -19,10 +19,12 @@ from sstlims.lab.package.checking import verify_package
 from sstlims.lab.package.export import export_package
 from sstlims.lab.package.selection import Scope
 from sstlims.lab.verify import Expectations
+from sstlims.lab.verify_pdf import verify_pdf
 from sstlims.ledger.canonical import Domain
 from sstlims.ledger.excerpt import Manifest, signature_line
 from sstlims.ledger.keys import PrivateKey
 from sstlims.readers import Source
+from tests.lab import study_sets
 from tests.lab.bench import METHOD
 
 PAGE = Path(__file__).parents[2] / "docs" / "records.md"
@@ -165,13 +167,29 @@ def test_an_invalidated_result_is_marked_wherever_it_appears(sqlite_bench):
     package = export(sqlite_bench, record=dossier.id)
     assert "reports/S-000001-v1-INVALIDATED.pdf" in members(package)
     assert b'"Invalidated"' in members(package)["index.csv"]
+    assert b"CAUTION: S-000001-v1 was INVALIDATED" in members(package)["README.txt"]
     assert verify_package(io.BytesIO(package)).records[0].status == "invalidated"
+
+
+def test_a_study_brings_its_sets_and_falls_with_them(sqlite_bench):
+    bench = sqlite_bench
+    source = study_sets.approved(bench, study_sets.run(bench, study_sets.standards(bench)))
+    study = bench.sign("ana", "submit", study_sets.study_of(bench, "linearity", [source], {"r_squared": "0.999"}))
+    study = bench.sign("abe", "approve", bench.sign("rex", "review", study))
+    assert [each.id for each in verify_package(io.BytesIO(export(bench, record=source.id))).records] == [source.id]
+    bench.sign("abe", "invalidate", source, "Wrong standard")
+    package = export(bench, record=study.id)
+    findings, withdrawn = verify_package(io.BytesIO(package)), "its source S-000001-v1 has been invalidated"
+    assert [each.id for each in findings.records] == [source.id, study.id]
+    assert f"V-000001-v1 must not be relied on: {withdrawn}" in findings.notices
+    (problem,) = verify_pdf(bench.read(reporting.report, study.id).pdf, bench.home).problems
+    assert problem.message == f"the PDF is genuine, but {withdrawn}"
 
 
 @pytest.mark.parametrize(
     "damage",
     [
-        "UPDATE files SET body = body || x'20' WHERE body LIKE 'Time%'",
+        "UPDATE files SET body = body || x'20' WHERE CAST(body AS TEXT) LIKE 'Time%'",
         "UPDATE records SET signature = key_id",
         "UPDATE entries SET body = CAST(replace(body, 'Rex', 'Max') AS BLOB) WHERE subject = 'user:rex'",
         "DELETE FROM entries WHERE action = 'access.logged_in'",
@@ -182,7 +200,7 @@ def test_a_damaged_record_is_not_exported(sqlite_bench, damage):
     size, table = sqlite_bench.size(), re.search("files|records|entries", damage)[0]
     with sqlite_bench.lab.database.write() as connection:
         connection.exec_driver_sql(f"DROP TRIGGER {table}_no_{damage.split()[0].lower()}")
-        connection.exec_driver_sql(damage.replace("body LIKE", "CAST(body AS TEXT) LIKE"))
+        connection.exec_driver_sql(damage)
     with pytest.raises(IntegrityError, match="damaged"):
         export_package(sqlite_bench.lab, sqlite_bench.actor("aud"), Scope(dossier.id), output := io.BytesIO())
     assert (output.getvalue(), sqlite_bench.size()) == (b"", size)

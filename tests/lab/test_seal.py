@@ -179,11 +179,18 @@ def test_a_certificate_is_read_from_pkcs12_or_pem_in_any_order(company):
             read(data, "other")
 
 
+def test_files_as_windows_saves_them_are_read(company):
+    key, own, _ = company
+    files = [certificates.der(own), as_pem(key).decode().replace("\n", "\r\n").encode("utf-16")]
+    assert certificates.read(files, pytest.fail, "files").facts.fingerprint == own.fingerprint(hashes.SHA256()).hex()
+
+
 def test_an_unfit_certificate_is_refused_with_the_cause(company):
     key, own, authority = company
     for data, words in (
         (as_pem(key, authority), "belongs to its private key"),
         (as_pem(key), "does not hold"),
+        (b"", "neither PKCS#12 nor PEM"),
         (own.public_bytes(pem.Encoding.PEM), "does not hold"),
         (as_pem(ed25519.Ed25519PrivateKey.generate(), own), "RSA key of 2048"),
         (as_pem(key, certificate("Old", key, days=(-9, -2))), "valid only from"),

@@ -42,8 +42,8 @@ def move(lab: Lab, actor: Actor, address: str, reason: str, role: str | None = N
                 moved = new.record_act(Action.MOVED, by, new.site, summary, reason=reason)
             kept = address if role is None else _as_role(url, role)
             lab.home.save(lab.home.settings().model_copy(update={"database_url": kept}))
-            lab.save_checkpoint(new)
             close_ledger(old.rows.connection)
+    lab.save_checkpoint(new)
     return moved.entry.seq
 
 

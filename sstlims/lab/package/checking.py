@@ -72,6 +72,7 @@ def _verify(archive: ArchiveReader, expected: Expectations, findings: FileFindin
         findings.head = manifest.head
         findings.facts = {"scope": manifest.scope, "exported_by": manifest.user, "exported_at": stamp(manifest.time)}
         findings.records = [Dossier.model_validate(entry.new) for _, entry in sorted(check.dossiers.items())]
+        findings.notices += manifest.cautions
         findings.notices.append("each standing is as it was at export; only the lab knows what has happened since")
     if expected.fingerprint is None:
         findings.notices.append("anyone can make a lab: to show whose package this is, give that lab's fingerprint")

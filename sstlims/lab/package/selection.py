@@ -10,8 +10,9 @@ from sstlims.lab import audit, procedures
 from sstlims.lab.dossier import Dossier
 from sstlims.lab.identity import Account
 from sstlims.lab.view import Checked, View, naming
-from sstlims.ledger.entries import LAB_SUBJECT, Link
+from sstlims.ledger.entries import LAB_SUBJECT, Entry, Link
 from sstlims.ledger.excerpt import stands_alone
+from sstlims.store.rows import sealed_of
 from sstlims.store.search import EntryFilter
 
 # A JSON value that is an id, such as I-00000012 or M-0001-v2, other than a name that happens to look like one.
@@ -65,8 +66,17 @@ class Selection:
         return selection
 
     def in_order(self) -> Iterator[Checked]:
+        """Each was checked when it was taken, in this same snapshot."""
         rows = (self.view.rows.entry(seq) for seq in sorted(self.entries))
-        return (self.view.check(row) for row in rows if row is not None)
+        return (Checked(Entry.model_validate_json(row.body), sealed_of(row)) for row in rows if row is not None)
+
+    def cautions(self) -> Iterator[str]:
+        for dossier in self.dossiers:
+            if dossier.status == "invalidated":
+                yield f"{dossier.record_id} was INVALIDATED after its approval"
+            elif dossier.versions:
+                objections = procedures.PROCEDURES[dossier.kind].objections(self.view, dossier.id, False)
+                yield from (f"{dossier.record_id} must not be relied on: {objection}" for objection in objections)
 
     def _want(self, *subjects: str) -> None:
         self._awaited += (new := set(subjects) - self._seen)
@@ -81,13 +91,17 @@ class Selection:
         latest = self.view.latest(subject)
         if latest is None:
             return
-        if procedure := procedures.PROCEDURES.get(latest.entry.new["kind"]):
+        kind = latest.entry.new["kind"]
+        if procedure := procedures.PROCEDURES.get(kind):
             self.dossiers.append(procedure.state.model_validate(latest.entry.new))
         for checked in audit.history(self.view, subject):
             self._take(checked)
             self._want(*self._named_by(checked))
+        # A set does not bring the studies that were made from it, as each would bring all of its other sets.
+        other_dossiers = procedures.PROCEDURES.keys() - {kind}
         for checked in self.view.entries(EntryFilter(link=Link.ABOUT.to(subject))):
-            self._take(checked)
+            if checked.entry.new["kind"] not in other_dossiers:
+                self._take(checked)
 
     def _named_by(self, checked: Checked) -> Iterator[str]:
         entry = checked.entry

@@ -28,7 +28,7 @@ Inspection package of {lab}
 Scope: {scope}
 Exported by {user} on {time}, when the ledger had {size} entries.
 Lab key fingerprint: {fingerprint}
-
+{warning}
 index.csv        each result version, with its verdict and its standing at export
 audit-trail.csv  every act, for a spreadsheet
 reports/         a PDF of each result version; only approved ones are sealed
@@ -52,6 +52,8 @@ def write(view: View, scope: Scope, user: str, file: IO[bytes]) -> Manifest:
     now = Checkpoint(format=FORMAT, lab=view.lab_id, size=head.entry.seq, head=head.sealed.hash, time=view.now)
     facts = {"scope": scope.words(view), "user": user}
     shown = {"lab": view.site.name, "time": view.site.shown(view.now), "size": now.size, "fingerprint": key.public.id}
+    cautions = tuple(selection.cautions())
+    shown["warning"] = "".join(f"CAUTION: {caution}\n" for caution in cautions)
     with ArchiveWriter(file, view.site.local(view.now)) as archive:
         archive.add("README.txt", _README.format(**facts, **shown).encode())
         archive.add("index.csv", _index(selection))
@@ -66,7 +68,7 @@ def write(view: View, scope: Scope, user: str, file: IO[bytes]) -> Manifest:
             for number in range(1, len(dossier.versions) + 1):
                 report = reporting.report(view, dossier.id, number)
                 archive.add(f"reports/{report.file_name}", report.pdf)
-        manifest = Manifest(**dict(now), **facts, software=__version__, sums=archive.add_sums())
+        manifest = Manifest(**dict(now), **facts, software=__version__, cautions=cautions, sums=archive.add_sums())
         _add_sealed(archive, layout.MANIFEST, key.seal(Domain.MANIFEST, manifest))
     return manifest
 

@@ -38,7 +38,7 @@ def test_a_backup_of_either_database_is_restored_to_the_other(bench, request, tm
             act = again.read(audit.history, "lab")[-1].entry
             assert (act.action, act.user, act.reason) == ("lab.restored", "admin", "Disk")
             assert "their number is not known" in act.summary
-            assert again.approved().id == "S-000002"
+            assert again.new_set().id == "S-000002"
         assert verify_pdf(pdf, tmp_path / "again").problems == []
 
 

@@ -2,7 +2,7 @@ import shutil
 import uuid
 
 import pytest
-from sqlalchemy import select
+from sqlalchemy import make_url, select
 
 from sstlims.errors import InputError, IntegrityError, NotPermittedError, StorageError
 from sstlims.lab import administration, reporting
@@ -26,14 +26,14 @@ def address(postgres_server):
         yield empty
 
 
-def as_owner(address, statement):
+def as_superuser(address, statement):
     with psycopg.connect(address, autocommit=True) as connection:
         connection.execute(statement)
 
 
 def new_role(address, powers=""):
     name = f"App {uuid.uuid4().hex}"
-    as_owner(address, f'CREATE ROLE "{name}" LOGIN {powers}')
+    as_superuser(address, f'CREATE ROLE "{name}" LOGIN {powers}')
     return name
 
 
@@ -79,10 +79,10 @@ def test_a_refused_move_changes_nothing(sqlite_bench, address):
         moved(bench, address, user="abe")
     with pytest.raises(InputError, match="no such role"):
         moved(bench, address, "nobody")
-    as_owner(address, "CREATE TABLE other ()")
+    as_superuser(address, "CREATE TABLE other ()")
     with pytest.raises(InputError, match="not empty"):
         moved(bench, address)
-    as_owner(address, "DROP TABLE other")
+    as_superuser(address, "DROP TABLE other")
     with bench.lab.database.write() as connection:
         connection.exec_driver_sql("DROP TRIGGER files_no_update")
     with pytest.raises(IntegrityError, match="files_no_update"):
@@ -92,8 +92,9 @@ def test_a_refused_move_changes_nothing(sqlite_bench, address):
 
 
 def test_the_application_role_runs_the_workflow_and_can_alter_nothing(sqlite_bench, address, tmp_path):
-    role = new_role(address)
-    moved(sqlite_bench, address, role)
+    role, owner, url = new_role(address), new_role(address), make_url(address)
+    as_superuser(address, f'ALTER DATABASE {url.database} OWNER TO "{owner}"')
+    moved(sqlite_bench, url.set(username=owner).render_as_string(hide_password=False), role)
     with Lab.open(sqlite_bench.home) as lab:
         with lab.database.read() as connection:
             assert connection.exec_driver_sql("SELECT current_user").scalar() == role
@@ -121,7 +122,7 @@ def test_a_role_that_could_alter_records_is_refused(sqlite_bench, address):
         grant(sqlite_bench.home, "app")
     moved(sqlite_bench, address)
     owner = new_role(address)
-    as_owner(address, f'ALTER TABLE files OWNER TO "{owner}"')
+    as_superuser(address, f'ALTER TABLE files OWNER TO "{owner}"')
     for role in (
         owner,
         *(new_role(address, each) for each in ("SUPERUSER", "CREATEROLE", "NOINHERIT IN ROLE pg_write_all_data")),

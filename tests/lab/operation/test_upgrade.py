@@ -63,7 +63,8 @@ def test_an_upgrade_backs_up_first_and_is_recorded_and_the_older_program_then_re
 @pytest.mark.parametrize(
     "fault", ["SELECT no_such_column FROM entries", "INSERT INTO links (seq, target) VALUES (1, 'about:nothing')"]
 )
-def test_a_migration_that_fails_or_damages_a_record_never_reaches_the_lab(bench, tmp_path, fault):
+def test_a_migration_that_fails_or_damages_a_record_never_reaches_the_lab(sqlite_bench, tmp_path, fault):
+    bench = sqlite_bench
     with newer_program(tmp_path, NEW_TABLE, fault), pytest.raises(IntegrityError, match="not upgraded"):
         upgrade(bench.home)
     assert "transient_notes" not in tables(bench)
