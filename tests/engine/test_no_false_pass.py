@@ -183,6 +183,12 @@ def test_plates_that_the_vendor_would_fail_by_the_same_formula_give_a_warning():
     assert "the vendor's 8000 is below the limit of 9000" in reasons(result)
 
 
+def test_a_resolution_from_an_unknown_peak_is_pointed_out():
+    runs = [injection("a", gaussians((3, 100), (5, 50))), injection("b", gaussians((3, 100), (4, 5), (5, 50)))]
+    (notice,) = evaluate(method('component = "Other", field = "resolution", min = 2.0'), runs).notices
+    assert "resolution of Other is from an unknown peak before it in b;" in notice
+
+
 def test_a_pass_that_is_owed_to_rounding_is_pointed_out():
     result = evaluate(method(on_main("area", "min = 2")), replicates(1.5, 2.5))
     assert result.verdict == "pass"

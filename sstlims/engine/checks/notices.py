@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 
 from sstlims.engine.checks.case import Case, select
 from sstlims.engine.checks.replicates import by_label, check_statistic
+from sstlims.engine.fields import FIELDS
 from sstlims.engine.figures.sheet import Sheet
 from sstlims.engine.method import Method
 from sstlims.engine.results import Calibration, Check
@@ -19,6 +20,7 @@ def notices(
 ) -> tuple[str, ...]:
     found = [*_passed_by_rounding(checks)] if cases else ["The method has no limits, so there is nothing to pass."]
     for case in cases:
+        found += _resolution_from_unknown(case)
         if case.limit.statistic is not None and not case.limit.compares:
             found += [*_five_or_six(case), *_effect_of_exclusions(case)]
     found += [*_late_replicates(sheets), *_provenance(sheets), *_flagged_components(sheets)]
@@ -35,6 +37,18 @@ def _passed_by_rounding(checks: Sequence[Check]) -> Iterator[str]:
     for first, *others in by_limit.values():
         more = f", and {len(others)} more against this limit" if others else ""
         yield f"Within the limit only after rounding: {first}{more}."
+
+
+def _resolution_from_unknown(case: Case) -> Iterator[str]:
+    name = case.limit.component
+    if name is None or not case.field.name.startswith("resolution") or case.field.name not in FIELDS:
+        return
+    rows = {sheet: row for sheet in case.selected() if not isinstance(row := sheet.named[name], str)}
+    if names := [sheet.name for sheet, row in rows.items() if row.index and not sheet.rows[row.index - 1].component]:
+        yield (
+            f"The resolution of {name} is from an unknown peak before it in {listed(names)}; "
+            "relative_resolution gives that of a named pair."
+        )
 
 
 def _five_or_six(case: Case) -> Iterator[str]:
