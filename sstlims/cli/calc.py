@@ -59,7 +59,7 @@ def calc(
         check_pdf_destination(pdf)
     typed = dict(pairs(values, "INPUT=VALUE, with any unit joined on or in quotes, such as t1=4.5min"))
     run = read_one(file, injection, options) if file else None
-    answer = calculator.calculate(typed, run and run.channel(channel))
+    answer = calculator.calculate(typed, run.channel(channel) if run else None)
     answer = calculation.with_source(answer, run) if run else answer
     if pdf:
         write_atomically(pdf, calculation.render_calculation(answer, datetime.now(UTC).astimezone()))

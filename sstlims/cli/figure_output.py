@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 
+from rich.text import Text
+
 from sstlims.cli.evaluation import STATUS_STYLES, status_text
 from sstlims.cli.output import print_list, say
 from sstlims.cli.tables import Column, print_table
@@ -17,7 +19,8 @@ def print_tables(tables: Iterable[TextTable]) -> None:
     for table in tables:
         columns = [Column(heading, index in table.numeric) for index, heading in enumerate(table.headings)]
         if table.statuses:
-            rows = ([*row, status_text(status)] for row, status in zip(table.rows, table.statuses, strict=True))
+            pairs = zip(table.rows, table.statuses, strict=True)
+            rows: list[list[str | Text]] = [[*row, status_text(status)] for row, status in pairs]
             print_table([*columns, Column("Status")], rows, table.title)
         else:
             print_table(columns, table.rows, table.title)

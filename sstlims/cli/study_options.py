@@ -56,7 +56,7 @@ def with_plan(settings: Iterable[str] = SETTINGS) -> Callable[[Command], Command
 
         parameters = [parameter for name, parameter in inspect.signature(command).parameters.items() if name != "typed"]
         for name, (kind, metavar, text) in flags.items():
-            option = Annotated[kind | None, typer.Option(f"--{name}", metavar=metavar, help=text)]
+            option: Any = Annotated[kind | None, typer.Option(f"--{name}", metavar=metavar, help=text)]
             parameters.append(inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=option))
         with_flags.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
         with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}

@@ -4,13 +4,14 @@ No row is passed over in silence. One that cannot be read is refused, and so is 
 """
 
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
 from sstlims.engine.studies import Observation, Units
 from sstlims.engine.studies.kind import Column, Kind
-from sstlims.engine.wording import listed, unknown_name
+from sstlims.engine.wording import counted, listed, unknown_name
 from sstlims.errors import InputError
 from sstlims.readers import limits
 from sstlims.readers.disk import load
@@ -125,6 +126,9 @@ def _read(grid: Grid, headings: _Headings, options: ReadOptions, assumptions: tu
     if not rows:
         raise InputError("no rows of data follow the header", source=grid.source, place=header.place)
     grid.check_widths(header, rows)
+    _refuse_summaries(rows, places.get("group"), grid.source)
+    if len(header.cells) == 1 and (gaps := rows[-1].line - rows[0].line + 1 - len(rows)):
+        assumptions += (f"No value stands in {counted(gaps, 'row')} among the others; see that none is missing.",)
     cells = (row.cell(places[key]).rstrip("% ") for row in rows for key in _NUMERIC if key in places)
     alone = len(header.cells) == 1 and not any("," in cell for row in rows for cell in row.cells)
     numbers = decide_format(cells, grid.source, options, "," if alone else grid.delimiter)
@@ -135,6 +139,16 @@ def _read(grid: Grid, headings: _Headings, options: ReadOptions, assumptions: tu
     reader = _RowReader(grid.source, header, places, name, numbers)
     units = Units(**{key: _named(header.cell(places.get(key)))[1] for key in ("value", "concentration")})
     return StudyTable(tuple(map(reader.observation, rows)), units, assumptions + numbers.assumptions)
+
+
+def _refuse_summaries(rows: Sequence[Row], group: int | None, source: str) -> None:
+    """A name that several rows have as their group, such as the analyst Max, marks no summary."""
+    groups = Counter(row.cell(group) for row in rows)
+    for row in rows:
+        for cell in row.cells:
+            if len(cell) > 1 and groups[cell] < 2 and _SUMMARY.fullmatch(squash(cell)):
+                cause = f"{cell!r} marks a summary, not a determination; remove the row"
+                raise InputError(cause, source=source, place=row.place)
 
 
 def _is_remark(row: Row) -> bool:
@@ -153,9 +167,6 @@ class _RowReader:
     def observation(self, row: Row) -> Observation:
         if any(cell and index and not self.header.cell(index) for index, cell in enumerate(row.cells)):
             raise InputError("a value stands in a column that has no heading", source=self.source, place=row.place)
-        if label := next((cell for cell in row.cells if len(cell) > 1 and _SUMMARY.fullmatch(squash(cell))), None):
-            cause = f"{label!r} marks a summary, not a determination; remove the row"
-            raise InputError(cause, source=self.source, place=row.place)
         either = "resolution" in self.places
         name = row.cell(self.name)
         return Observation(

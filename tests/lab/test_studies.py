@@ -171,7 +171,7 @@ def test_approval_is_refused_if_calculating_again_gives_another_figure(lab, monk
     study = study_of(lab, "linearity", [approved(lab, run(lab, standards(lab)))], FIT)
     study, fit = lab.sign("rex", "review", lab.sign("ana", "submit", study)), linearity.fit_line
     monkeypatch.setattr(linearity, "fit_line", lambda *given: fit(*given)._replace(slope=6.0))
-    with pytest.raises(IntegrityError, match="slope was 6.0.* and is now 6"):
+    with pytest.raises(IntegrityError, match=r"slope was 6\.0.* and is now 6"):
         lab.sign("abe", "approve", study)
 
 

@@ -48,6 +48,15 @@ def test_a_single_column_is_read_with_either_decimal_mark(text):
     assert [each.value for each in read(text, "precision").observations] == [99.125, 100.25]
 
 
+def test_an_empty_cell_of_a_single_column_is_pointed_out():
+    assert "No value stands in 1 row" in read("value\n1\n\n2\n\n", "precision").assumptions[0]
+
+
+def test_a_group_may_have_a_name_like_that_of_a_summary():
+    table = read("condition,value\nmin,1\nmin,2\nmax,3\nmax,4\n", "ruggedness")
+    assert [each.group for each in table.observations] == ["min", "min", "max", "max"]
+
+
 def test_a_column_can_be_chosen_by_its_heading():
     text = "Day,Analyst,Tailing\n1,A,1.1\n2,B,1.2\n"
     table = read(text, "precision", columns={"value": "tailing", "group": "Analyst"})

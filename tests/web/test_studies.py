@@ -35,7 +35,7 @@ def test_a_study_of_a_file_shows_its_residuals_and_gives_its_pdf(browse):
         page.get_by_role("button", name="PDF", exact=True).click()
     assert download.value.path().read_bytes().startswith(b"%PDF")
     page.get_by_label("r² at least").fill("0.999")
-    page.get_by_role("button", name="Calculate").click()
+    page.keyboard.press("Enter")
     expect(page.get_by_role("region", name="Verdict")).to_contain_text("PASS")
 
 

@@ -5,7 +5,7 @@ from sstlims.engine.calculators.model import Calculation, Calculator
 from sstlims.engine.wording import unknown_name
 from sstlims.errors import NotFoundError
 
-CALCULATORS = {
+CALCULATORS: dict[str, Calculator] = {
     calculator.name: calculator
     for module in (peaks, detector, responses, column, dwell, adjustments)
     for calculator in module.CALCULATORS

@@ -59,7 +59,7 @@ def _plate_heights(given: Given) -> Array:
     from_plates = given.has("plates", "length")
     given.require(from_plates != given.has("height"), "height", "give plate heights, or else plates and the length")
     if from_plates:
-        return 1000 * float(given["length"]) / np.array(given.floats("plates"))
+        return np.array([1000 * float(given["length"]) / plates for plates in given.floats("plates")])
     return np.array(given.floats("height"))
 
 

@@ -128,7 +128,7 @@ PRECISION = Kind(
     "precision",
     "Precision",
     "Repeatability of one series; with groups such as days or analysts, intermediate precision too.",
-    (VALUE, Column("group", ("group", "day", "analyst", "instrument", "series", "run"), False), _CONCENTRATION),
+    (VALUE, Column("group", ("group", "day", "analyst", "instrument"), False), _CONCENTRATION),
     _INTERMEDIATE.figures,
     _INTERMEDIATE.calculate,
     ("rsd", "repeatability_rsd", "intermediate_rsd"),

@@ -7,10 +7,7 @@ from sstlims.lab.dossier import STANDING_WORDS
 from sstlims.lab.results import SampleSet
 from sstlims.lab.studies.model import Source, Study, StudyRecord, record_of
 from sstlims.lab.view import View
-from sstlims.ledger.actions import Action
-from sstlims.ledger.entries import Link
 from sstlims.reports.wording import STATUS_WORDS
-from sstlims.store.search import EntryFilter
 
 
 def standing_of(view: View, source: Source) -> str:
@@ -42,12 +39,6 @@ def objections(view: View, id_: str, approving: bool = False) -> list[str]:
     if withdrawn or not approving:
         return withdrawn
     return [f"its source {source.id} is not approved yet" for source in _unapproved(view, record)]
-
-
-def studies_of(view: View, set_id: str) -> list[Study]:
-    """The studies that have been made from a sample set, oldest first."""
-    wanted = EntryFilter(link=Link.ABOUT.to(set_id), actions=(Action.STUDY_CREATED, Action.STUDY_CHANGED))
-    return [view.get(Study, id_) for id_ in sorted({act.entry.subject for act in view.entries(wanted)})]
 
 
 def remarks(view: View, id_: str, version: int | None = None) -> list[Remark]:

@@ -76,7 +76,8 @@ class XYPlot(Block):
         for left, row, series in self.legend:
             y = self.legend_height - _ROW * (row + 1)
             key = Axes(sheet, left, y, _KEY, 5, (0, 1), (0, 1))
-            _draw(key, *(((0, 1), (0.5, 0.5)) if series.shape in ("line", "dashed") else ((0.5,), (0.5,))), series)
+            across = [0.0, 1.0] if series.shape in ("line", "dashed") else [0.5]
+            _draw(key, across, [0.5] * len(across), series)
             sheet.write(left + _KEY + 3, y, shorten(series.label, style.SMALL, WIDTH / 2), style.SMALL, style.MUTED)
 
     def _range(self, axis: Literal["x", "y"]) -> tuple[float, float]:

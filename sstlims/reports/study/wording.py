@@ -83,7 +83,10 @@ def _observed(observation: Observation, key: str) -> str:
     value = getattr(observation, key)
     if key == "blank":
         return "blank" if value else "solution"
-    return f"{value:.12g}" if isinstance(value, float) else value or ""
+    if not isinstance(value, float):
+        return value or ""
+    # A typed value is shown whole, and a measured one without the digits that mean nothing.
+    return f"{value:.14g}" if float(f"{value:.14g}") == value else f"{value:.7g}"
 
 
 def _remark(observation: Observation) -> str:

@@ -44,7 +44,7 @@ def _page(visit: Visit, kind: Kind, study: Study | None) -> Response:
         roles=study.selection.roles if study else roles,
         every_role=get_args(InjectionRole),
         groupings=get_args(GroupBy) if kind.name in work.GROUPED else (),
-        **plan_form(kind, study and study.plan),
+        **plan_form(kind, study.plan if study else None),
     )
 
 
