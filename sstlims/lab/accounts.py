@@ -150,12 +150,17 @@ def confirmation_obstacle(witness: Account, owner: Account) -> SstlimsError | No
     return None
 
 
-def confirm_key(tx: Transaction, actor: Actor, user: str, reason: str) -> Account:
-    """A second person vouches that the owner, not the administrator, chose the new password (21 CFR 11.200(a)(3))."""
+def confirm_key(tx: Transaction, actor: Actor, user: str, reason: str, seen: str | None = None) -> Account:
+    """A second person vouches that the owner, not the administrator, chose the new password (21 CFR 11.200(a)(3)).
+
+    `seen` is the public key that they were shown.
+    """
     by = authorise(tx, actor, Action.KEY_CONFIRMED)
     owner = _someone_else(tx, actor, user)
     if obstacle := confirmation_obstacle(account(tx, actor.user), owner):
         raise obstacle
+    if seen is not None and seen != owner.public_key:
+        raise WorkflowError(f"the password of {owner.name} has changed since you looked; ask them again")
     confirmed = owner.changed(reset_by=None, reset_at=None)
     summary = f"Confirmed that {owner.name} chose their new password"
     tx.record_act(Action.KEY_CONFIRMED, by, confirmed, summary, reason=paragraph(reason, "reason"))

@@ -17,6 +17,7 @@ S = TypeVar("S", bound=State)
 
 # Keys that say nothing to a reader, or that the entry's summary says already.
 _UNSPOKEN = {"id", "kind", "created_at", "credential", "marks", "totp_step", "versions", "signatures", "original"}
+_SPOKEN_AS = {"totp": "one-time codes", "parent": "belongs to"}
 
 
 @dataclass(frozen=True)
@@ -102,7 +103,7 @@ def changes(entry: Entry) -> list[Change]:
 def _leaves(value: Any, path: str = "") -> Iterator[tuple[str, str]]:
     if isinstance(value, dict):
         for key in sorted(value.keys() - (_UNSPOKEN if not path else set())):
-            step = "" if key in ("preparation", "policy", "info") else key.replace("_", " ")
+            step = "" if key in ("preparation", "policy", "info") else _SPOKEN_AS.get(key) or key.replace("_", " ")
             yield from _leaves(value[key], ", ".join(filter(None, (path, step))))
     elif isinstance(value, list) and any(isinstance(item, dict) for item in value):
         noun = {"slots": "injection"}.get(path, path.removesuffix("s"))

@@ -49,7 +49,8 @@ def answer(request: Request, error: Exception) -> Response:
     """It reads nothing from the lab, which may be what failed."""
     if isinstance(error, RequestValidationError):
         fault = error.errors()[0]
-        error = errors.InputError(fault["msg"], place=".".join(map(str, fault["loc"][1:])) or None)
+        place = None if fault["type"] == "json_invalid" else ".".join(map(str, fault["loc"][1:]))
+        error = errors.InputError(fault["msg"], place=place or None)
     visit, (status, title) = visit_of(request), _kind(error)
     if request.url.path.startswith(API_PREFIX) or request.headers.get("accept") == "application/json":
         place = error.place if isinstance(error, errors.InputError) else None

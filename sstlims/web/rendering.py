@@ -2,6 +2,7 @@
 
 import re
 import unicodedata
+from contextlib import suppress
 from datetime import datetime
 from urllib.parse import quote
 
@@ -33,6 +34,14 @@ def as_stated(moment: str) -> str:
     return f"{stated:%Y-%m-%d %H:%M:%S} {stated.tzname() or '(no zone)'}"
 
 
+def stored_time(value: str) -> datetime | None:
+    """The time, if a value of the audit trail is one that the lab stamped."""
+    with suppress(ValueError):
+        if re.fullmatch(r"2\d{3}-.{5}T.{8}\.\d{6}Z", value):
+            return datetime.fromisoformat(value)
+    return None
+
+
 templates = Environment(
     loader=PackageLoader("sstlims.web"),
     autoescape=True,
@@ -44,6 +53,7 @@ templates.filters |= {
     "sentence": sentence,
     "counted": counted,
     "as_stated": as_stated,
+    "stored_time": stored_time,
     "figure": format_figure,
     "in_form_words": in_form_words,
 }

@@ -1,6 +1,5 @@
 """`sstlims audit`: the audit trail."""
 
-from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -17,7 +16,6 @@ from sstlims.errors import InputError, NotFoundError
 
 if TYPE_CHECKING:
     from sstlims.lab.view import Checked, View
-    from sstlims.ledger.actions import Action
 
 _SEARCH = (
     "sstlims audit search --by anna --action result --since 2031-08-01",
@@ -52,15 +50,16 @@ def search(
     """Find entries by person, action, record, date and text, newest first."""
     from sstlims.lab import audit
     from sstlims.lab.audit_export import audit_csv
+    from sstlims.lab.audit_query import actions_named, subject_named
     from sstlims.lab.identity import account
     from sstlims.store.search import EntryFilter
 
-    chosen = _actions(actions or [])
+    chosen = tuple(action for name in actions or [] for action in actions_named(name, "--action"))
     if csv:
         check_destination(csv, overwrite=force)
     with session.read() as view:
         start, end = shared.period(view, since, until)
-        user, subject = by and account(view, by).name, record and _subject(view, record)
+        user, subject = by and account(view, by).name, record and subject_named(view, record, None)
         wanted = EntryFilter(user=user, actions=chosen, record=subject, text=text, since=start, until=end)
         if csv:
             with progress("Exporting"):
@@ -71,28 +70,6 @@ def search(
         page = audit.search(view, wanted, size=limit)
         headings = (Column("Entry", figures=True), Column("Time", figures=True), "User", "Act")
         print_page("entries", page, headings, lambda each: _row(view, each), _described if as_json else None)
-
-
-def _actions(typed: Iterable[str]) -> "tuple[Action, ...]":
-    from sstlims.engine.wording import unknown_name
-    from sstlims.ledger.actions import Action
-
-    chosen: list[Action] = []
-    for name in (each.strip().lower() for each in typed):
-        matches = [action for action in Action if name in (action, *action.split("."))]
-        if not matches:
-            raise InputError(unknown_name("action", name, Action), place="--action")
-        chosen += matches
-    return tuple(chosen)
-
-
-def _subject(view: "View", typed: str) -> str:
-    """A name that is not in the lab is refused, so that a slip is never taken for a record with no entries."""
-    id_, version = shared.record_of(typed)
-    for subject in (f"{id_}-v{version}", id_, id_.strip().casefold()):
-        if view.latest(subject) or view.latest(f"{subject}-v1"):
-            return subject
-    raise NotFoundError(f"there is no record {typed}. {_RECORD}")
 
 
 def _row(view: "View", checked: "Checked") -> list[str]:
@@ -122,9 +99,10 @@ def _described(checked: "Checked") -> dict[str, Any]:
 def history(record: RecordArgument, as_json: JsonFlag = False, *, session: Session) -> None:
     """Show a record's whole trail, oldest first, with old and new values."""
     from sstlims.lab import audit
+    from sstlims.lab.audit_query import subject_named
 
     with session.read() as view:
-        site, trail = view.site, audit.timeline(view, _subject(view, record))
+        site, trail = view.site, audit.timeline(view, subject_named(view, record, None))
     if as_json:
         print_json({"entries": list(map(_described, trail))})
         return
@@ -152,9 +130,10 @@ def as_of(
 ) -> None:
     """Show a record as it stood at an earlier time."""
     from sstlims.lab import audit
+    from sstlims.lab.audit_query import subject_named
 
     with session.read() as view:
-        site, subject = view.site, _subject(view, record)
+        site, subject = view.site, subject_named(view, record, None)
         if not view.latest(subject):
             raise InputError(f"name one of its versions, such as {subject}-v1", source=subject)
         moment = shared.moment(view, when, "DATE", end_of_day=True)

@@ -26,7 +26,7 @@ def account_page(visit: Visiting) -> Response:
     return _page(visit)
 
 
-@area.post("/tokens", EVERY_ROLE, again=account_page)
+@area.post("", EVERY_ROLE, again=account_page)
 def issue_token(visit: Visiting) -> Response:
     days = visit.form.whole("days") or 0
     return _page(visit, tokens.issue(visit.lab, visit.credentials(visit.me.name), visit.form.text("name"), days)[1])

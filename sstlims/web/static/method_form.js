@@ -117,6 +117,7 @@ async function show(found) {
 }
 
 async function readFile() {
+  if (!picker.elements.files.files.length) return;
   const mine = ++asked;
   picker.ariaBusy = "true";
   const found = await fetch(picker.action, { method: "POST", body: new FormData(picker), headers: { Accept: "application/json" } })
@@ -133,5 +134,6 @@ async function readFile() {
 picker.addEventListener("submit", (event) => event.preventDefault());
 picker.addEventListener("change", ({ target }) => {
   if (target.type === "file") signal.replaceChildren();
-  if (picker.elements.files.files.length) readFile();
+  readFile();
 });
+readFile();

@@ -23,5 +23,5 @@ def awaited(visit: Visiting) -> Response:
 
 @area.post("/{user}", may(Action.KEY_CONFIRMED), again=awaited)
 def confirm(visit: Visiting, user: str) -> Response:
-    owner = visit.do(accounts.confirm_key, user, visit.form.text("reason"))
+    owner = visit.do(accounts.confirm_key, user, visit.form.text("reason"), visit.form.text("seen"))
     return visit.redirect("/confirmations", f"{owner.full_name} can sign again.")

@@ -28,9 +28,9 @@ area = Area("/audit")
 def _expectations(visit: Visit) -> Expectations:
     form, printed = visit.form, []
     if typed := form.optional("printed"):
-        found = re.fullmatch(r"([0-9]{1,15})[ :]+([0-9a-fA-F]{64})", " ".join(typed.split()))
+        found = re.fullmatch(r"([0-9]{1,15})(?::|entries,?head)([0-9a-f]{64})", "".join(typed.lower().split()))
         if found is None:
-            raise InputError("write the number of entries, a colon, and the 64 digits of the head", place="printed")
+            raise InputError("write it like 412 entries, head 3f9a…, with all 64 digits of the head", place="printed")
         printed.append((int(found[1]), found[2]))
     files = {f"{file.name} (upload {n})": file.data for n, file in enumerate(form.files("checkpoints"), 1)}
     return Expectations(files, tuple(printed), form.optional("fingerprint"))
