@@ -36,18 +36,20 @@ def find_apexes(guide: Guide, least_rise: float) -> Apexes:
     """The maxima above the drift that rise at least so far."""
     bunch = guide.bunch
     level = guide.smooth[::bunch] - guide.drift[::bunch]
-    tops = _tall_enough(level, least_rise)
+    tops = _maxima(level, least_rise)
     rises, lefts, rights = peak_prominences(level, tops)
     kept = rises >= least_rise
     tops, rises = tops[kept], rises[kept]
     _, _, fronts, backs = peak_widths(level, tops, prominence_data=(rises, lefts[kept], rights[kept]))
-    return Apexes(tops * bunch, rises, (tops - fronts) * bunch, (backs - tops) * bunch)
+    before, after = level[tops] - level[tops - 1], level[tops] - level[tops + 1]
+    vertex = np.clip(tops + (before - after) / (2 * (before + after) + 1e-300), (fronts + tops) / 2, (tops + backs) / 2)
+    return Apexes(np.rint(vertex * bunch).astype(np.intp), rises, (vertex - fronts) * bunch, (backs - vertex) * bunch)
 
 
-def _tall_enough(level: Array, least_rise: float) -> Indices:
+def _maxima(level: Array, least_rise: float) -> Indices:
     tops: Indices = find_peaks(level)[0]
     # Equal maxima would each be given the whole prominence; the first of them is made the higher.
-    level[tops] += 1e-6 * least_rise * np.linspace(1, 0, len(tops))
+    level[tops] += np.arange(len(tops), 0, -1) * (1e-4 * least_rise / (len(tops) + 1))
     return tops
 
 

@@ -6,46 +6,55 @@ import numpy as np
 
 from sstlims.engine.integration.outline import finer, summit
 from sstlims.engine.integration.peak import IntegratedPeak
+from sstlims.engine.integration.samples import Samples
 from sstlims.engine.integration.spans import Span
 from sstlims.engine.trace import Array, Trace
 
 _FEWEST_POINTS = 5
-_GAP_IN_STEPS = 10
 # A Gaussian stays within 2% of its top for 0.17 of its half-height width.
 _FLAT_SHARE = 0.4
 
 
 class Gauge:
-    """Measures the spans of one trace, whose samples have the deviation `noise` and are digitised in steps `quantum`."""
+    """Measures spans on `trace`, which is the `recorded` one with its spikes bridged."""
 
-    def __init__(self, trace: Trace, noise: float, quantum: float, *, evenly_spaced: bool) -> None:
-        self._gap = np.inf if evenly_spaced else _GAP_IN_STEPS * float(np.median(np.diff(trace.time)))
-        self._trace, self._noise, self._quantum = trace, noise, quantum
+    def __init__(self, trace: Trace, recorded: Trace, samples: Samples) -> None:
+        self._trace, self._recorded = trace, recorded
+        self._noise, self._quantum = samples.noise.item(0), samples.step
         self._extremes = {False: float(trace.signal.max()), True: float(trace.signal.min())}
 
     def peaks(self, spans: Sequence[Span]) -> list[IntegratedPeak]:
         riders = [span for span in spans if span.skimmed]
         return [self._peak(span, () if span.skimmed else riders) for span in spans]
 
-    def _peak(self, span: Span, riders: Sequence[Span]) -> IntegratedPeak:
+    def _signal(self, span: Span) -> tuple[Array, Array, list[str]]:
+        """On a peak with few points, what looked like a spike may be its very top, and is kept."""
         time, signal = stretch(self._trace, span.start, span.end)
+        if self._recorded is self._trace:
+            return time, signal, []
+        recorded = stretch(self._recorded, span.start, span.end)[1]
+        if (recorded == signal).all():
+            return time, signal, []
+        profile = span.sign * (signal - span.baseline.at(time))
+        if np.count_nonzero(profile >= profile.max() / 2) < _FEWEST_POINTS:
+            return time, recorded, []
+        return time, signal, ["A spike within it was left out."]
+
+    def _peak(self, span: Span, riders: Sequence[Span]) -> IntegratedPeak:
+        time, signal, flags = self._signal(span)
         for rider in riders:
             if span.holds(rider):
                 under = (time >= rider.start) & (time <= rider.end)
                 signal[under] = rider.baseline.at(time[under])
         baseline = span.baseline.at(time)
         profile = baseline - signal if span.negative else signal - baseline
-        steps = time[1:] - time[:-1]
-        area = 30 * float(steps @ (profile[1:] + profile[:-1]))
+        area = 30 * float((time[1:] - time[:-1]) @ (profile[1:] + profile[:-1]))
         top = int(profile.argmax())
         points = int(np.count_nonzero(profile >= profile.item(top) / 2))
         saturated = self._is_flat(signal, profile, top, points, span.negative)
         apex, height = summit(*finer(time, profile, points), self._noise)
-        flags = []
         if points < _FEWEST_POINTS and height > 0:
             flags.append(f"Too few points lie across its half height ({points}); its figures are imprecise.")
-        if self._gap < np.inf and steps.max() > max(self._gap, (span.end - span.start) / 20):
-            flags.append(f"The trace has a gap within it, after {time[steps.argmax()]:.3f} min.")
         if saturated:
             flags.append("Its top is flat: the detector may be saturated.")
         if span.truncated:

@@ -33,8 +33,8 @@ class Cluster(NamedTuple):
 
 class _Group(NamedTuple):
     members: range
-    start: int
-    end: int
+    start: float
+    end: float
 
 
 def find_clusters(guide: Guide, apexes: Apexes, walls: Indices, to_valley: Sequence[bool]) -> list[Cluster]:
@@ -56,7 +56,7 @@ def find_clusters(guide: Guide, apexes: Apexes, walls: Indices, to_valley: Seque
     ]
 
 
-def _highest_valleys(apexes: Apexes, starts: Indices, ends: Indices) -> Array:
+def _highest_valleys(apexes: Apexes, starts: Array, ends: Array) -> Array:
     """How high the overlap of peaks can lift each valley. A valley that is higher lies on a rise of the baseline."""
     count = len(starts)
     left, right = np.arange(count - 1), np.arange(1, count)
@@ -69,7 +69,7 @@ def _highest_valleys(apexes: Apexes, starts: Indices, ends: Indices) -> Array:
     return np.where(_is_hump(apexes, left, right), -np.inf, highest)
 
 
-def _groups(apexes: Apexes, starts: Indices, ends: Indices, walls: Indices) -> list[_Group]:
+def _groups(apexes: Apexes, starts: Array, ends: Array, walls: Indices) -> list[_Group]:
     """Neighbours are fused unless a stretch of baseline lies between their feet."""
     count = len(starts)
     reached = np.maximum.accumulate(ends)
@@ -94,7 +94,7 @@ def _is_hump(apexes: Apexes, left: Indices | slice, right: Indices | slice) -> A
     return (broader * lower > 0) & (np.abs(broader) > np.log(least))
 
 
-def _clear_of_humps(apexes: Apexes, starts: Indices, ends: Indices) -> tuple[Indices, Indices]:
+def _clear_of_humps(apexes: Apexes, starts: Array, ends: Array) -> tuple[Array, Array]:
     """A hump is baseline to the sharp peak on it, so it ends where that peak begins."""
     for left in np.flatnonzero(_beside_a_hump(apexes)).tolist():
         right = left + 1
@@ -106,11 +106,11 @@ def _clear_of_humps(apexes: Apexes, starts: Indices, ends: Indices) -> tuple[Ind
     return starts, ends
 
 
-def _anchors(guide: Guide, apexes: Apexes, flanks: Flanks, groups: Sequence[_Group]) -> tuple[Indices, Array]:
+def _anchors(guide: Guide, apexes: Apexes, flanks: Flanks, groups: Sequence[_Group]) -> tuple[Array, Array]:
     """Each group's two ends and the signal there: a mean against the noise, unless a bend would lift that mean."""
     ends = np.array([(group.start, group.end) for group in groups])
     halves = np.array([(apexes.front[group.members[0]], apexes.back[group.members[-1]]) for group in groups])
-    return ends, np.minimum(flanks.mean(ends, halves / 2), guide.smooth[ends] + 2 * guide.noise)
+    return ends, np.minimum(flanks.mean(ends, halves / 2), flanks.mean(ends, np.zeros(2)) + 2 * guide.noise)
 
 
 class _Drawer:
@@ -123,7 +123,8 @@ class _Drawer:
         """Part the line at each valley that touches it, and draw an end in where the trace would pass under it."""
         waiting = [(group, first, last)]
         while waiting:
-            (members, start, end), first, last = waiting.pop()
+            group, first, last = waiting.pop()
+            members, start, end = group.members, round(group.start), round(group.end)
             tops = [top - start for top in self._tops[members.start : members.stop]]
             if tops[0] <= 0 or tops[-1] >= end - start:
                 continue

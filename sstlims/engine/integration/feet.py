@@ -24,8 +24,8 @@ _SHELF = 0.02
 _GENTLE = 0.05
 # A flank this many times longer than the other is a tail. It is followed lower, since it lengthens the baseline and
 # the same level at its foot would cost more area.
-_TAILING = 1.25
-_LOWEST_ON_A_TAIL = 0.3
+_TAILING = 1.1
+_LOWEST_ON_A_TAIL = 0.25
 
 
 class Flanks:
@@ -39,7 +39,7 @@ class Flanks:
         halves = np.maximum(np.concatenate((apexes.front, apexes.back)), 1.0)[:, None]
         opposite = np.concatenate((halves[self._count :], halves[: self._count]))
         self._rise = np.concatenate((apexes.rise, apexes.rise))[:, None]
-        self._touchdown = _TOUCHDOWN * self._rise * np.clip((_TAILING * opposite / halves) ** 4, _LOWEST_ON_A_TAIL, 1)
+        self._tail = np.clip((_TAILING * opposite / halves) ** 4, _LOWEST_ON_A_TAIL, 1)
         self._noise = guide.samples.noise_at(halves / 2)
         tops = np.concatenate((apexes.position, apexes.position))
         room = np.minimum(np.abs(walls - tops), _room(guide, apexes.position))
@@ -59,22 +59,34 @@ class Flanks:
         total: Array = self._sums[whole] + (at + 0.5 - whole) * self._smooth[whole]
         return total
 
-    def feet(self, slopes: Array) -> tuple[Indices, Indices]:
+    def feet(self, slopes: Array) -> tuple[Array, Array]:
         """The starts and the ends, given the slope of the baseline under each peak.
 
-        A flank ends where it has all but stopped falling and bending, where it lies level, or where it runs straight.
+        `slope` is the flank's, per half width, and `fall` how much lower it gets in the next four. A flank ends where
+        it has all but stopped falling and bending, where it lies level on a low shelf, or where it runs straight.
         """
         level = self._signal - np.concatenate((slopes, slopes))[:, None] * self._at
         slope = 2 * (level - _least_ahead(level, _STEPS // 2))
         fall = level - _least_ahead(level, _AHEAD * _STEPS)
-        touchdown, noise = self._touchdown, self._noise
-        done = (slope <= touchdown + 2.5 * noise) & (fall <= 2.2 * touchdown + 3 * noise)
-        done &= slope - fall / 2 <= touchdown / 4 + 2.5 * noise
-        done |= (slope <= 0.3 * touchdown) & (fall <= _SHELF * self._rise + 3 * noise)
-        done |= self._straight & (slope <= _GENTLE * self._rise)
+        touchdown, noise = _TOUCHDOWN * self._rise, self._noise
+        too_steep = slope - np.maximum((touchdown + 2.5 * noise) * self._tail, 1.5 * noise)
+        too_bent = slope - 0.7 * fall - touchdown / 10 - 2.5 * noise
+        too_high = (fall - 2.2 * touchdown - 3 * noise) / 2
+        excess = np.maximum(np.maximum(too_steep, too_bent), too_high)
+        on_a_shelf = (slope <= touchdown) & (fall > 5 * slope + 3 * noise) & (fall <= _SHELF * self._rise + 3 * noise)
+        on_a_slope = self._straight & (slope > touchdown) & (slope <= _GENTLE * self._rise)
+        done = (excess <= 0) | on_a_shelf | on_a_slope
         done[:, _FARTHEST * _STEPS] = True
-        feet = np.rint(self._at[np.arange(len(done)), done.argmax(axis=1)]).astype(np.intp)
+        feet = self._between_steps(excess, done.argmax(axis=1))
         return feet[: self._count], feet[self._count :]
+
+    def _between_steps(self, excess: Array, steps: Indices) -> Array:
+        """Whole steps would make areas jump from one injection to the next."""
+        rows, earlier = np.arange(len(steps)), np.maximum(steps - 1, 0)
+        under, over = np.maximum(-excess[rows, steps], 0), excess[rows, earlier]
+        back = under / np.maximum(under + np.abs(over), 1e-300)
+        feet: Array = self._at[rows, steps] * (1 - back) + self._at[rows, earlier] * back
+        return feet
 
     def _straight_from(self) -> Array:
         """Where the next three half widths lie on a line, whatever its slope: a baseline that drifts on its own."""
@@ -88,7 +100,7 @@ class Flanks:
             off = signal[:, first] + slope * (at[:, middle] - at[:, first]) - signal[:, middle]
             sag = np.maximum(sag, np.abs(off))
         straight = np.zeros(signal.shape, dtype=bool)
-        straight[:, first] = sag <= self._touchdown / 10 + self._noise / 2
+        straight[:, first] = sag <= _TOUCHDOWN * self._rise / 20 + self._noise / 2
         return straight
 
 

@@ -31,10 +31,11 @@ def integrate(
         raise InputError("the method does not permit manual integration")
     if len(trace.time) < FEWEST_SAMPLES:
         raise InputError(f"the trace has {len(trace.time)} points, and integration needs {FEWEST_SAMPLES}")
-    trace, spikes = without_spikes(trace)
+    recorded = trace
+    trace, spikes = without_spikes(recorded)
     even = evenly_spaced(trace)
     samples = Samples(even.signal)
-    gauge = Gauge(trace, samples.noise.item(0), samples.step, evenly_spaced=even is trace)
+    gauge = Gauge(trace, recorded, samples)
     spans = vendor_spans(trace, vendor_peaks) if settings.use_vendor_limits else _found(even, samples, settings)
     for event in settings.events:
         if event.kind == "forced_drop" and event.start is not None:

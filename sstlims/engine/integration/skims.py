@@ -1,4 +1,4 @@
-"""Skimming: a small peak on the flank of a large one is cut off along that flank, and the rest goes to the large one."""
+"""A small peak on the flank of a large one is cut off along that flank, and the large one keeps the rest: a skim."""
 
 import math
 from collections.abc import Sequence
