@@ -13,6 +13,9 @@ from sstlims.lab.view import View
 from sstlims.ledger.entries import Link
 from sstlims.reports import wording
 
+# The notice that each manual change, listed with its reason, makes needless.
+_SAID_ABOVE = "Integrated manually:"
+
 
 @dataclass(frozen=True)
 class Evidence:
@@ -34,7 +37,7 @@ def evidence(view: View, sample_set: SampleSet, version: int | None = None) -> E
         *_changed_outcomes(view, sample_set, result),
         *(remark for injection in result.evaluation.injections for remark in _interventions(injection)),
         *_data_warnings(result),
-        *(Remark("Notice", notice) for notice in result.evaluation.notices),
+        *(Remark("Notice", notice) for notice in result.evaluation.notices if not notice.startswith(_SAID_ABOVE)),
     ]
     if in_doubt := wording.samples_in_doubt(result.evaluation):
         found.insert(0, Remark("Samples in doubt", f"A bracket did not pass around {', '.join(in_doubt)}.", True))
@@ -52,19 +55,11 @@ def _interventions(injection: InjectionResult) -> Iterator[Remark]:
 
 def _data_warnings(result: Result) -> Iterator[Remark]:
     """Each is said once, with the injections that it concerns."""
-    concerned: dict[tuple[str, str], dict[str, None]] = defaultdict(dict)
+    concerned: dict[str, list[str]] = defaultdict(list)
     for item, injection in zip(result.inputs, result.evaluation.injections, strict=True):
-        found = [("Data warning", text) for text in (*item.info.warnings, *injection.warnings)]
-        for peak in injection.peaks:
-            found += [("Data warning", f"{peak.component or 'An unknown peak'}: {flag}") for flag in peak.flags]
-            if not all(comparison.agrees for comparison in peak.comparisons):
-                found.append(("Vendor's figures", "Some figures disagree with the vendor's own."))
-            if any(origin != "measured" for origin in peak.origins.values()) and not item.typed:
-                found.append(("Imported figures", "Figures come from a peak table, and were not measured here."))
-        for key in found:
-            concerned[key][injection.name] = None
-    for (topic, text), names in concerned.items():
-        yield Remark(topic, f"{text} In {listed(list(names))}.")
+        for text in dict.fromkeys((*item.info.warnings, *injection.warnings)):
+            concerned[text].append(injection.name)
+    return (Remark("Data warning", f"{listed(names)}: {text}") for text, names in concerned.items())
 
 
 def _outcomes(evaluation: Evaluation) -> dict[str, tuple[str, str]]:

@@ -128,5 +128,5 @@ document.addEventListener("click", ({ target }) => {
 });
 
 const wanted = new URLSearchParams(location.search).get("show");
-(radios.find((radio) => radio.dataset.id === wanted) ?? radios[viewer.dataset.first]).checked = true;
+if (shown() < 0) (radios.find((radio) => radio.dataset.id === wanted) ?? radios[viewer.dataset.first]).checked = true;
 update();

@@ -54,7 +54,9 @@ def integrate_manually(visit: Visiting, id_: str) -> Response:
     except ValidationError as error:
         raise refusal(error) from error
     changed = visit.do(sample_sets.integrate_manually, id_, injection, edit)
-    return _done(visit, changed, "The integration is changed.", f"?show={changed.slot(injection).injection}")
+    return _done(
+        visit, changed, "The integration is changed.", f"?show={changed.slot(injection).injection}#chromatograms"
+    )
 
 
 @area.post("/automatic", may(Action.MANUALLY_INTEGRATED), again=result_page)

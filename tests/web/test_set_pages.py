@@ -1,0 +1,140 @@
+"""Finding, changing, signing and downloading sets, and what is shown of a damaged one."""
+
+import io
+import zipfile
+
+import pytest
+
+from sstlims.lab import accounts, sample_sets
+from sstlims.ledger.actions import Role
+from tests.lab.bench import gaussian_file
+from tests.web.client import field_error, words
+from tests.web.runs import damage, sign, stored_set
+
+
+def test_sets_are_found_by_each_filter(client, sqlite_bench):
+    sqlite_bench.processed(name="Morning run", batch="B-1")
+    sqlite_bench.sign("ana", "submit", sqlite_bench.processed(sqlite_bench.files((100, 50, 100)), batch="B-2"))
+    auditor, today = client("aud"), sqlite_bench.lab.clock().date()
+
+    def found(**query):
+        return [n for n in (1, 2) if f"/sets/S-00000{n}" in auditor.get("/sets", params=query).text]
+
+    assert found(text="morning") == found(batch="B-1") == found(status="processed") == [1]
+    assert found(verdict="fail") == found(status="submitted") == [2]
+    assert found(method="M-0001", instrument="HPLC-1", column="C18-1", since="2001-01-01", until=today) == [1, 2]
+    assert found(until="2001-01-01") == found(method="M-0002") == found(instrument="HPLC-2") == []
+    assert "not a date" in field_error(auditor.get("/sets", params={"since": "02/03/2031"}), "since")
+
+
+def test_the_exceptions_tell_what_turned_a_fail_into_a_pass(client, sqlite_bench):
+    files = sqlite_bench.files((100, 100, 100, 80))
+    earlier = sqlite_bench.processed(files)
+    rescued = sqlite_bench.do("ana", sample_sets.exclude, sqlite_bench.processed(files).id, "4", "An air bubble")
+    text = words(client("rex").get(f"/sets/{rescued.id}")).partition("to consider")[2].partition("Versions")[0]
+    assert "Became a pass" in text
+    # Areas of 100, 100, 100 and 80 have a mean of 95 and an SD of 10.
+    assert "FAIL 10.5 → PASS 0.0" in text
+    assert text.count("is left out of the checks. Reason: An air bubble") == 1
+    assert f"Earlier attempt {earlier.id}" in text
+    assert "Reused file" in text
+
+
+def test_an_earlier_version_is_shown_as_superseded_and_cannot_be_signed(client, sqlite_bench):
+    first = sqlite_bench.processed(sqlite_bench.files((100, 100, 100, 80)))
+    sqlite_bench.do("ana", sample_sets.exclude, first.id, "4", "An air bubble")
+    ana = client("ana")
+    page = ana.get(f"/sets/{first.id}?version=1")
+    assert "has been superseded" in words(page)
+    assert "FAIL The system does not meet" in words(page)
+    assert "/submit" not in page.text
+    assert [ana.get(f"/sets/{first.id}?version={n}").status_code for n in (0, 3, "x")] == [404, 404, 422]
+    assert "Nothing was signed" in words(sign(ana, "ana", "submit", first))
+    assert stored_set(sqlite_bench).status == "processed"
+
+
+def test_someone_elses_credentials_do_not_sign_and_the_attempt_is_recorded(client, sqlite_bench):
+    sqlite_bench.hire("rae", "Rae Reviewer", Role.REVIEWER)
+    submitted = sqlite_bench.sign("ana", "submit", sqlite_bench.processed())
+    text = words(sign(client("rex"), "rae", "review", submitted))
+    assert "Refused a signature by rae" in text
+    assert stored_set(sqlite_bench).status == "submitted"
+
+
+def test_a_rejection_needs_a_comment_and_returns_the_set_to_its_analyst(client, sqlite_bench):
+    submitted, rex = sqlite_bench.sign("ana", "submit", sqlite_bench.processed()), client("rex")
+    assert field_error(sign(rex, "rex", "reject", submitted), "comment")
+    assert "Rejected by Rex Reviewer" in words(sign(rex, "rex", "reject", submitted, comment="Wrong batch"))
+    assert "Nothing awaits you" in words(rex.get("/"))
+    ana = client("ana")
+    assert "Awaiting you 1 record" in words(ana.get("/"))
+    details = {"name": "Run", "method": "M-0001-v1", "instrument": "HPLC-1", "column": "C18-1", "batch": "B-2"}
+    assert "Batch: none → B-2" in words(ana.submit(f"/sets/{submitted.id}/details", details, reason="Mistyped"))
+    assert (stored_set(sqlite_bench).status, stored_set(sqlite_bench).signatures) == ("processed", ())
+
+
+def test_whoever_worked_on_a_set_is_told_why_they_cannot_review_it(client, sqlite_bench):
+    sqlite_bench.do("admin", accounts.change_account, "ana", "Promoted", roles=(Role.ANALYST, Role.REVIEWER))
+    submitted = sqlite_bench.sign("ana", "submit", sqlite_bench.processed())
+    page = client("ana").get(f"/sets/{submitted.id}")
+    assert "so someone else must review it" in words(page)
+    assert "/review" not in page.text
+
+
+def test_each_change_to_an_injection_needs_a_reason_and_makes_a_version(client, sqlite_bench):
+    made, ana = sqlite_bench.processed(), client("ana")
+    injection = made.slots[0].injection
+    steps = {
+        "exclude": {},
+        "include": {},
+        "integrate": {"kind": "move_end", "at": "3", "to": "3.5"},
+        "automatic": {},
+        f"correct/{injection}": {"role-vial": "standard", "weight-vial": "10.02"},
+        "process": {},
+    }
+    for number, (step, values) in enumerate(steps.items(), 2):
+        path = f"/sets/{made.id}/{step}"
+        assert field_error(ana.submit(path, values, injection=injection, reason=" "), "reason"), step
+        assert f"Version {number} is" in words(ana.submit(path, values, injection=injection, reason="Needed")), step
+    assert stored_set(sqlite_bench).slots[0].preparation.weight == 10.02
+
+
+def test_an_approved_set_offers_no_change_and_takes_none(client, sqlite_bench):
+    approved, ana = sqlite_bench.approved(), client("ana")
+    assert "<dialog" not in ana.get(f"/sets/{approved.id}").text
+    response = ana.submit(f"/sets/{approved.id}/exclude", injection="1", reason="Too late")
+    assert (response.status_code, stored_set(sqlite_bench)) == (409, approved)
+    assert "can no longer be changed" in words(response)
+
+
+def test_originals_come_back_byte_for_byte_under_a_harmless_name(client, sqlite_bench):
+    files = [gaussian_file('Żółć "1";.csv', 1), gaussian_file("b.csv", 2)]
+    made, auditor = sqlite_bench.processed(files), client("aud")
+    one = auditor.get(f"/injections/{made.slots[0].injection}/original")
+    assert one.content == files[0].files[0].data
+    assert one.headers["content-disposition"].startswith('attachment; filename="____ _1__.csv"; filename*=UTF-8')
+    archive = zipfile.ZipFile(io.BytesIO(auditor.get(f"/sets/{made.id}/originals").content))
+    assert [archive.read(name) for name in archive.namelist()[:2]] == [source.files[0].data for source in files]
+    assert "DRAFT" in auditor.get(f"/sets/{made.id}/report").headers["content-disposition"]
+
+
+@pytest.mark.parametrize("table", ["records", "files", "signatures"])
+def test_a_set_with_any_damaged_part_is_not_shown(client, sqlite_bench, table):
+    submitted = sqlite_bench.sign("ana", "submit", sqlite_bench.processed())
+    rex = client("rex")
+    assert rex.get(f"/sets/{submitted.id}").status_code == 200
+    damage(sqlite_bench, table, "body = CAST(body || ' ' AS BLOB)", f"rowid = (SELECT max(rowid) FROM {table})")
+    page = rex.get(f"/sets/{submitted.id}")
+    assert (page.status_code, "PASS" in page.text) == (409, False)
+    assert "is damaged" in words(page)
+
+
+def test_lists_name_a_damaged_set_in_place_of_its_row(client, sqlite_bench):
+    failed = sqlite_bench.sign("ana", "submit", sqlite_bench.processed(sqlite_bench.files((100, 50, 100))))
+    rex = client("rex")
+    damage(sqlite_bench, "subjects", "verdict = 'pass'", f"id = '{failed.id}'")
+    for path in ("/", "/sets"):
+        page = rex.get(path)
+        assert f"{failed.id} is damaged" in words(page)
+        assert 'class="status pass"' not in page.text
+        assert "Nothing awaits you" not in page.text
