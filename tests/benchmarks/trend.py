@@ -18,6 +18,7 @@ from sstlims.lab import methods
 from sstlims.lab.dossier import Version
 from sstlims.lab.equipment import Column, Instrument
 from sstlims.lab.lab import server_time
+from sstlims.lab.results import SampleSet
 from sstlims.lab.state import Acting
 from sstlims.lab.trends import systems
 from sstlims.lab.trends.query import TrendQuery, trend
@@ -61,10 +62,12 @@ def measure(bench, size):
         warm, _ = timed(lambda: [systems.in_use(view, kind, memory) for kind in (Instrument, Column)], 5)
         usual, _ = timed(lambda: trend(view, TrendQuery(simulation.METHOD_NAME, "plates")), 3)
         whole, found = timed(lambda: trend(view, TrendQuery(simulation.METHOD_NAME, "plates", last=None)))
+        checking, _ = timed(lambda: all(view.sealed_record(each.record) for each in view.every(SampleSet)))
     pdf, _ = timed(lambda: render_trend(found, "Benchmark", server_time()))
     print(
         f"{size:,} sets: systems {cold * 1000:.0f} ms, then {warm * 1000:.0f} ms; last 200 {usual:.2f} s;"
-        f" all {len(found.points):,} {whole:.1f} s; their PDF {pdf:.1f} s; files read {sum(files_read)}"
+        f" all {len(found.points):,} {whole:.1f} s, checking alone {checking:.1f} s;"
+        f" their PDF {pdf:.1f} s; files read {sum(files_read)}"
     )
     return len(found.points) == size and not any(files_read)
 

@@ -2,11 +2,15 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import asdict
+from typing import cast
+
+from rich.text import Text
 
 from sstlims.cli.evaluation import STATUS_STYLES, status_text
 from sstlims.cli.output import print_list, say, styled
 from sstlims.cli.tables import Column, print_facts, print_table
 from sstlims.engine.trends.ageing import Drift
+from sstlims.lab.dossier import STANDING_WORDS, Standing
 from sstlims.lab.trends.systems import SystemState
 from sstlims.ledger.verification import Problem
 from sstlims.reports.trend import wording
@@ -53,23 +57,19 @@ def print_systems(states: Sequence[SystemState]) -> None:
     if not states:
         say("No instrument or column is in service.")
     for kind in ("instrument", "column"):
-        rows = (
-            [
-                state.equipment.name,
-                latest.id,
-                f"{latest.time:%Y-%m-%d}",
-                status_text(latest.evaluation.verdict),
-                latest.standing,
-            ]
-            if (latest := state.latest)
-            else [state.equipment.name, "", "", "DAMAGED" if state.damaged else "no result", ""]
-            for state in states
-            if state.equipment.kind == kind
-        )
+        rows = (_system_row(state) for state in states if state.equipment.kind == kind)
         dated = [Column(text, figures=True) for text in ("Latest set", "Run")]
         print_table([Column(kind.capitalize()), *dated, Column("Verdict"), Column("Standing")], rows)
     _print_drifts(drift for state in states for drift in state.warnings)
     print_damage(problem for state in states for problem in state.damaged)
+
+
+def _system_row(state: SystemState) -> list[str | Text]:
+    name, latest = state.equipment.name, state.latest
+    if latest is None:
+        return [name, "", "", "DAMAGED" if state.damaged else "no recent result", ""]
+    standing = STANDING_WORDS[cast(Standing, latest.standing)]
+    return [name, latest.id, f"{latest.time:%Y-%m-%d}", status_text(latest.evaluation.verdict), standing]
 
 
 def systems_document(states: Sequence[SystemState]) -> dict[str, object]:

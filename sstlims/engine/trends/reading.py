@@ -86,8 +86,8 @@ def _pool(evaluation: Evaluation, figure: Figure, members: Sequence[InjectionRes
     """
     if not members:
         return f"it has no {injections_in_words(figure.roles, figure.label)}"
-    if len({comparable_unit(member.unit) for member in members}) > 1:
-        return "its injections are in different units"
+    if len({(comparable_unit(member.unit), *member.channel.casefold().split()) for member in members}) > 1:
+        return "its injections are from different channels or in different units"
     values = []
     for member in members:
         if isinstance(value := value_in(member, figure.component, figure.field), str):
@@ -95,7 +95,8 @@ def _pool(evaluation: Evaluation, figure: Figure, members: Sequence[InjectionRes
         values.append(value)
     names = {member.name for member in members}
     for check in evaluation.checks:
-        if check.status == "not_evaluable" and check.injection in names and check.limit is check.component is None:
+        about_all_of_it = check.limit is None and check.component is None
+        if about_all_of_it and check.status == "not_evaluable" and check.injection in names:
             return check.reason or "it cannot be relied on"
     return values
 

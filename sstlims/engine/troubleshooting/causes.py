@@ -100,7 +100,7 @@ CAUSES: dict[str, tuple[str, ...]] = {
         "Check that both standards dissolved fully, and their age and storage.",
     ),
     "calibration": (
-        "Check the stated amount and the dilution of each level.",
+        "Check each standard's role, stated amount and dilution, and that its peak was found.",
         "Check that the top level is within the detector's linear range, and the lowest well above the noise.",
     ),
     "impurity": (

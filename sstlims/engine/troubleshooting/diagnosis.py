@@ -1,12 +1,13 @@
 """Each fault of an evaluation, looked into."""
 
 from collections.abc import Iterator, Sequence
+from itertools import zip_longest
 from statistics import fmean
 
 from sstlims.engine.checks.bounds import judge
 from sstlims.engine.fields import FIELDS, unit_of
 from sstlims.engine.method import Limit, Method
-from sstlims.engine.method.limit import SPREADS
+from sstlims.engine.method.limit import BRACKET_STATISTICS, SPREADS
 from sstlims.engine.results import WORST_FIRST, Check, Evaluation, FieldInfo, Status
 from sstlims.engine.trends.reading import value_in
 from sstlims.engine.troubleshooting import findings
@@ -78,7 +79,12 @@ def _diagnosis(evaluation: Evaluation, limit: Limit | None, checks: Sequence[Che
     words = None if worst.limit is None else evaluation.limits[worst.limit]
     info = evaluation.fields.get(worst.field or "")
     unit = next((each.unit for each in evaluation.injections if each.name in names), "")
-    topics = _topics(evaluation, limit, worst, pattern or Pattern("too_few"))
+    # Where every injection is out, or their mean is, the level is at fault, however the values vary about it.
+    telling = worst.statistic in SPREADS or (worst.statistic != "mean" and len(faults) < len(observed))
+    topics = _topics(evaluation, limit, worst, pattern if pattern and telling else Pattern("constant"))
+    if sound and worst.statistic in BRACKET_STATISTICS and values[-1] != values[0]:
+        # Hours lie between a bracket and its replicates, so a drift can look like one value apart.
+        topics += _topics(evaluation, limit, worst, Pattern("drift", rising=values[-1] > values[0]))
     return Diagnosis(
         status=worst.status,
         component=worst.component or (words.component if words else None),
@@ -107,7 +113,7 @@ def _observed(evaluation: Evaluation, limit: Limit, checks: Sequence[Check], wor
     values = [value for value in read.values() if not isinstance(value, str)]
     comparable = len(values) == len(read) > 1 and worst.value is not None
     mean = fmean(values) if comparable else 0.0
-    parts = (shares(values) if comparable and limit.statistic in SPREADS else None) or [None] * len(read)
+    parts = (shares(values) if comparable and limit.statistic in SPREADS else None) or []
     return [
         Observed(
             injection=name,
@@ -117,7 +123,7 @@ def _observed(evaluation: Evaluation, limit: Limit, checks: Sequence[Check], wor
             share=share,
             status=statuses.get(name),
         )
-        for (name, value), share in zip(read.items(), parts, strict=True)
+        for (name, value), share in zip_longest(read.items(), parts)
     ]
 
 
@@ -162,5 +168,5 @@ def _why_no_value(evaluation: Evaluation, check: Check) -> str:
             if check.component and all(peak.component != check.component for peak in injection.peaks):
                 return "missing"
             if isinstance(value_in(injection, check.component, check.field or ""), str):
-                return "unmeasured"
+                return "calibration" if check.field in ("amount", "percent_deviation") else "unmeasured"
     return "set-up"

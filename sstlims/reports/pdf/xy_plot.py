@@ -68,8 +68,8 @@ class XYPlot(Block):
         x_range = (0.5, len(self.categories) + 0.5) if self.categories else self._range("x")
         axes = Axes(sheet, LEFT_MARGIN, bottom, *size, x_range, self._range("y"))
         with axes.clipped():
-            for rule in self.rules:
-                _draw_rule(axes, rule)
+            for number, rule in enumerate(self.rules):
+                _draw_rule(axes, rule, number % 2)
             for series in self.series:
                 _draw(axes, series.x, series.y, series)
         axes.draw_scales(*self.labels, self.categories)
@@ -117,7 +117,8 @@ def _draw(axes: Axes, x: Sequence[float], y: Sequence[float], series: Series) ->
                 axes.sheet.fill_box(across - 2.2, up - 2.2, 4.4, 4.4, series.ink)
 
 
-def _draw_rule(axes: Axes, rule: Rule) -> None:
+def _draw_rule(axes: Axes, rule: Rule, row: int) -> None:
+    """The labels of upright rules take turns in two rows, so that neighbours do not overprint."""
     at = (rule.value, rule.value)
     label = shorten(rule.label, style.SMALL, axes.width / 3)
     if rule.axis == "y":
@@ -125,4 +126,4 @@ def _draw_rule(axes: Axes, rule: Rule) -> None:
         axes.sheet.write(axes.left + axes.width - 3, axes.y(rule.value) + 2, label, style.SMALL, rule.ink, "right")
     else:
         axes.line(at, axes.y_range, rule.ink, dashed=rule.dashed)
-        axes.sheet.write(axes.x(rule.value) + 2, axes.bottom + axes.height - 8, label, style.SMALL, rule.ink)
+        axes.sheet.write(axes.x(rule.value) + 2, axes.bottom + axes.height - 8 * (1 + row), label, style.SMALL, rule.ink)

@@ -12,6 +12,7 @@ from sstlims.reports.trend.content import Trend
 
 # The first four are drawn as lines, and the rest as marks.
 Look = Literal["join", "fit", "limit", "warning_limit", "value", "warning", "fault", "signal", "left_out"]
+_MOST_LABELLED_MARKS = 8
 _LIMITS: dict[str, tuple[Look, str]] = {
     "min": ("limit", "Limit"),
     "max": ("limit", "Limit"),
@@ -50,6 +51,7 @@ def charts(trend: Trend) -> list[Chart]:
         return []
     y_label = wording.with_unit(wording.figure_name(trend.figure, trend.info), trend.unit)
     marks = [(place - 0.5, ", ".join(p.changes)) for place, p in enumerate(trend.points, 1) if p.changes]
+    marks = marks if len(marks) <= _MOST_LABELLED_MARKS else [(place, "") for place, _ in marks]
     ticks = [wording.day(point) for point in trend.points]
 
     def chart(title: str, y: str, layers: list[Layer], *levels: tuple[float, str]) -> Chart:
@@ -58,9 +60,9 @@ def charts(trend: Trend) -> list[Chart]:
 
     found = [chart("Against the method's limits", y_label, [*_limit_lines(trend.points), *_values(trend.points)])]
     if control := trend.control:
-        levels = (control.upper, "+3σ"), (control.centre, "Centre"), (control.lower, "−3σ")
+        levels = (control.upper, "+3σ"), (control.centre, ""), (control.lower, "−3σ")
         found.append(chart("Individuals chart", y_label, _individuals(trend.points), *levels))
-        ranges = (control.upper_range, "Upper limit"), (control.mean_range, "Mean")
+        ranges = (control.upper_range, "Upper limit"), (control.mean_range, "")
         found.append(
             chart("Moving-range chart", wording.with_unit("Range", trend.unit), _ranges(trend.points), *ranges)
         )

@@ -4,7 +4,6 @@ import { INK, SERIES, STATUS, axis, draw, plain } from "/static/plots.js";
 
 const MUTED = "#6b7480";
 const MOST_TICKS = 8;
-const MOST_LABELLED_MARKS = 12;
 const line = (color, width, dash = "solid") => ({ mode: "lines", line: { color, width, dash }, hoverinfo: "skip" });
 const mark = (color, symbol, size) => ({ mode: "markers", marker: { color, symbol, size, line: { width: 0 } } });
 const LOOKS = {
@@ -32,7 +31,6 @@ const dotted = { color: MUTED, width: 1, dash: "dash" };
 const caption = (text, place) => ({ text: plain(text), showarrow: false, font: { size: 12, color: INK }, ...place });
 
 function guides({ levels, marks }) {
-  const labelled = marks.length <= MOST_LABELLED_MARKS ? marks : [];
   return {
     shapes: [
       ...levels.map(([y]) => ({ type: "line", xref: "paper", x0: 0, x1: 1, y0: y, y1: y, line: dotted })),
@@ -40,7 +38,7 @@ function guides({ levels, marks }) {
     ],
     annotations: [
       ...levels.map(([y, text]) => caption(text, { xref: "paper", x: 1, xanchor: "left", y })),
-      ...labelled
+      ...marks
         .filter(([, text]) => text)
         .map(([x, text], n) => caption(text, { yref: "paper", y: 1, yanchor: n % 2 ? "top" : "bottom", x, xanchor: "left" })),
     ],

@@ -85,6 +85,12 @@ def test_a_limit_on_each_injection_is_one_diagnosis_on_the_side_that_was_broken(
     assert (found.pattern, found.things_to_check, len(found.faults)) == ("constant", CAUSES[topic], 4)
 
 
+def test_a_level_that_every_injection_misses_is_not_blamed_on_the_one_that_stands_apart():
+    limits = method(on_main("area", "min = 90"))
+    assert only(limits, replicates(50, 50, 49, 50)).things_to_check == CAUSES["response level"]
+    assert only(limits, replicates(100, 100, 49, 100)).things_to_check == CAUSES["response one_apart"]
+
+
 def test_a_missing_peak_and_too_few_injections_have_leads_but_no_pattern():
     missing = only(RSD, [*replicates(100, 101), with_area("r3", None, other=5)])
     assert (missing.pattern, missing.things_to_check) == (None, CAUSES["missing"])
@@ -97,6 +103,7 @@ def test_a_failed_bracket_is_seen_in_series_with_its_replicates():
     limits = method(on_main("area", 'statistic = "cumulative_rsd", max = 1.0'))
     found = only(limits, [*replicates(100, 100.1, 99.9, 100), with_area("b", 90, "bracket")])
     assert found.driver == "b"
+    assert found.things_to_check == CAUSES["response one_apart"] + CAUSES["response falling"]
 
 
 def test_a_passing_set_has_no_diagnosis():
