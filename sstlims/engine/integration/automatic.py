@@ -1,5 +1,6 @@
 """Peak limits and baselines from the trace and the method's settings alone."""
 
+from bisect import bisect
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -16,23 +17,38 @@ from sstlims.engine.integration.vetting import real_peaks
 from sstlims.engine.trace import Array, Trace
 
 _NARROWEST = 1 / 3
+_WORTH_A_WARNING = 0.1
+_WELL_ABOVE_NOISE = 100
 # A flank that is stopped while it still falls by this share of the peak in a half width has been cut off.
 _STILL_FALLING = 0.03
 
 
-def automatic_spans(time: Array, samples: Samples, settings: IntegrationSettings) -> list[Span]:
-    """`time` is evenly spaced."""
+def automatic_spans(time: Array, samples: Samples, settings: IntegrationSettings) -> tuple[list[Span], list[str]]:
+    """The spans, and warnings. `time` is evenly spaced."""
     guide, apexes = _detect(time, samples, settings)
+    spans = _drawn(time, guide, apexes, settings)
+    tall = apexes.position[apexes.rise > _WORTH_A_WARNING * apexes.rise.max(initial=0)]
+    tall = tall[guide.smooth[tall] - guide.drift[tall] > _WELL_ABOVE_NOISE * samples.noise.max()]
+    starts = [span.start for span in spans]
+    warnings = [
+        f"A rise near {at:.2f} min was taken as baseline, not as a peak."
+        for at in time[tall].tolist()
+        if (after := bisect(starts, at)) == 0 or spans[after - 1].end < at
+    ]
+    return with_skims(spans, Trace(time, guide.smooth), settings), warnings
+
+
+def _drawn(time: Array, guide: Guide, apexes: Apexes, settings: IntegrationSettings) -> list[Span]:
+    """Whenever a maximum proves to be no peak, the baselines are drawn again without it."""
     while len(apexes.position):
         times = time[apexes.position].tolist()
         walls = _walls(time, times, settings)
         to_valley = [settings.event_at((a + b) / 2, "valley_to_valley") is not None for a, b in pairwise(times)]
         clusters = find_clusters(guide, apexes, walls, to_valley)
-        stated = [settings.value_at(at, "threshold") for at in times]
-        real = real_peaks(guide, apexes, clusters, stated)
+        real = real_peaks(guide, apexes, clusters, [settings.value_at(at, "threshold") for at in times])
         if len(real) == len(times):
             spans = [span for cluster in clusters for span in _spans(cluster, time, guide, apexes, walls)]
-            return with_skims(spans, Trace(time, guide.smooth), settings)
+            return sorted(spans, key=lambda span: span.start)
         apexes = apexes.where(real)
     return []
 

@@ -30,6 +30,9 @@ class Cluster(NamedTuple):
     first: float
     last: float
 
+    def level(self, position: float) -> float:
+        return self.first + (self.last - self.first) * (position - self.cuts[0]) / (self.cuts[-1] - self.cuts[0])
+
 
 class _Group(NamedTuple):
     members: range
@@ -121,10 +124,12 @@ class _Drawer:
 
     def draw(self, group: _Group, first: float, last: float) -> Iterator[Cluster]:
         """Part the line at each valley that touches it, and draw an end in where the trace would pass under it."""
-        waiting = [(group, first, last)]
+        start, end = round(group.start), round(group.end)
+        slope = (last - first) / max(group.end - group.start, 1)
+        first, last = first + slope * (start - group.start), last + slope * (end - group.end)
+        waiting = [(group.members, start, end, first, last)]
         while waiting:
-            group, first, last = waiting.pop()
-            members, start, end = group.members, round(group.start), round(group.end)
+            members, start, end, first, last = waiting.pop()
             tops = [top - start for top in self._tops[members.start : members.stop]]
             if tops[0] <= 0 or tops[-1] >= end - start:
                 continue
@@ -138,9 +143,9 @@ class _Drawer:
             at = start + lows[touch]
             level = self._smooth.item(at)
             if touch < len(members):
-                waiting.append((_Group(members[touch:], at, end), level, last))
+                waiting.append((members[touch:], at, end, level, last))
             if touch > 0:
-                waiting.append((_Group(members[:touch], start, at), first, level))
+                waiting.append((members[:touch], start, at, first, level))
 
     def _touch(self, members: range, above: Array, tops: list[int], lows: list[int]) -> int | None:
         """Which of the low points, if any, the baseline must pass through."""

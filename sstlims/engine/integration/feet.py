@@ -15,11 +15,12 @@ from sstlims.engine.trace import Array
 _STEPS = 6
 _FARTHEST = 20
 _AHEAD = 4
+_BEYOND = 4
 _OUTWARD = np.arange((_FARTHEST + _AHEAD) * _STEPS + 1) / _STEPS + 1
 
 # Shares of the peak's rise: the slope, per half width, at which a flank has touched down; how far below a level shelf
 # the baseline may still lie; and the steepest slope that a straight baseline may have.
-_TOUCHDOWN = 0.0019
+_TOUCHDOWN = 0.00185
 _SHELF = 0.02
 _GENTLE = 0.05
 # A flank this many times longer than the other is a tail. It is followed lower, since it lengthens the baseline and
@@ -47,6 +48,7 @@ class Flanks:
         reach[: self._count] *= -1
         self._at = tops[:, None] + reach
         self._signal = self.mean(self._at, halves / 4)
+        self._signal += self._arch(halves) / 2 * reach**2
         self._straight = self._straight_from()
 
     def mean(self, at: Array, radius: Array) -> Array:
@@ -70,14 +72,15 @@ class Flanks:
         fall = level - _least_ahead(level, _AHEAD * _STEPS)
         touchdown, noise = _TOUCHDOWN * self._rise, self._noise
         too_steep = slope - np.maximum((touchdown + 2.5 * noise) * self._tail, 1.5 * noise)
-        too_bent = slope - 0.7 * fall - touchdown / 10 - 2.5 * noise
+        too_bent = slope - fall / 2 - np.maximum(touchdown / 4, 2.5 * noise)
         too_high = (fall - 2.2 * touchdown - 3 * noise) / 2
         excess = np.maximum(np.maximum(too_steep, too_bent), too_high)
         on_a_shelf = (slope <= touchdown) & (fall > 5 * slope + 3 * noise) & (fall <= _SHELF * self._rise + 3 * noise)
         on_a_slope = self._straight & (slope > touchdown) & (slope <= _GENTLE * self._rise)
         done = (excess <= 0) | on_a_shelf | on_a_slope
         done[:, _FARTHEST * _STEPS] = True
-        feet = self._between_steps(excess, done.argmax(axis=1))
+        steps = done.argmax(axis=1)
+        feet = self._under_the_noise(level, steps, self._between_steps(excess, steps))
         return feet[: self._count], feet[self._count :]
 
     def _between_steps(self, excess: Array, steps: Indices) -> Array:
@@ -87,6 +90,23 @@ class Flanks:
         back = under / np.maximum(under + np.abs(over), 1e-300)
         feet: Array = self._at[rows, steps] * (1 - back) + self._at[rows, earlier] * back
         return feet
+
+    def _under_the_noise(self, level: Array, steps: Indices, feet: Array) -> Array:
+        """Where noise hides the touchdown the flank still goes on, a little, unless the trace rises."""
+        rows, noise = np.arange(len(steps)), self._noise[:, 0]
+        hidden = np.maximum(1 - _TOUCHDOWN * self._rise[:, 0] / noise, 0)
+        later = steps + np.rint(_STEPS / 2 * hidden).astype(np.intp)
+        return np.where(
+            (later > steps) & (level[rows, later] <= level[rows, steps] + noise), self._at[rows, later], feet
+        )
+
+    def _arch(self, halves: Array) -> Array:
+        """How fast the baseline curves down, per sample², where it does so all along both sides of a peak."""
+        beyond = self._signal[:, _BEYOND * _STEPS : 4 * _BEYOND * _STEPS : _STEPS]
+        bends = np.sort(2 * beyond[:, 2:-2] - beyond[:, :-4] - beyond[:, 4:])
+        least = bends[:, bends.shape[1] // 5, None] / (2 * halves) ** 2
+        both = np.maximum(np.minimum(least[: self._count], least[self._count :]), 0)
+        return np.concatenate((both, both))
 
     def _straight_from(self) -> Array:
         """Where the next three half widths lie on a line, whatever its slope: a baseline that drifts on its own."""

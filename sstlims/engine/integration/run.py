@@ -36,7 +36,8 @@ def integrate(
     even = evenly_spaced(trace)
     samples = Samples(even.signal)
     gauge = Gauge(trace, recorded, samples)
-    spans = vendor_spans(trace, vendor_peaks) if settings.use_vendor_limits else _found(even, samples, settings)
+    from_vendor = settings.use_vendor_limits
+    spans, warnings = (vendor_spans(trace, vendor_peaks), []) if from_vendor else _found(even, samples, settings)
     for event in settings.events:
         if event.kind == "forced_drop" and event.start is not None:
             spans = with_drop(spans, event.start)
@@ -45,10 +46,10 @@ def integrate(
     if edits or len(kept) < len(spans):
         peaks = gauge.peaks(_edited(kept, edits, trace, settings))
     peaks.sort(key=lambda peak: peak.retention_time)
-    return Integration(tuple(peaks), _spike_warning(trace.time, spikes))
+    return Integration(tuple(peaks), (*warnings, *_spike_warning(trace.time, spikes)))
 
 
-def _found(even: Trace, samples: Samples, settings: IntegrationSettings) -> list[Span]:
+def _found(even: Trace, samples: Samples, settings: IntegrationSettings) -> tuple[list[Span], list[str]]:
     if any(event.kind == "negative_peaks" for event in settings.events):
         return spans_of_both_signs(even, samples, settings)
     return automatic_spans(even.time, samples, settings)

@@ -16,6 +16,9 @@ _BLOCK = 8
 _QUIET_SHARE = 0.15
 # For white noise of unit deviation, the sum of |second difference| over a block has this value at that quantile.
 _QUIET_BLOCK = 9.9
+# Where peaks fill nearly all of a run, the few blocks of baseline are far quieter than chance would make them.
+_QUIETEST_SHARE = 0.03
+_FAR_QUIETER = 3
 _FEWEST_BLOCKS = 6
 _STEADY = 2.2
 # How many times the noise of single samples the slower noise is allowed to be.
@@ -86,7 +89,8 @@ def _deviations(bends: Array) -> tuple[float, float]:
     live = blocks[blocks.searchsorted(1e-9 * blocks.item(-len(blocks) // 4), "right") :]
     if 4 * len(live) < len(blocks) or not len(live):
         return 0.0, 0.0
-    return live.item(int(_QUIET_SHARE * len(live))) / _QUIET_BLOCK, live.item(len(live) // 2) / _QUIET_BLOCK
+    quiet = min(live.item(int(_QUIET_SHARE * len(live))), _FAR_QUIETER * live.item(int(_QUIETEST_SHARE * len(live))))
+    return quiet / _QUIET_BLOCK, live.item(len(live) // 2) / _QUIET_BLOCK
 
 
 def _quantum(signal: Array) -> float:

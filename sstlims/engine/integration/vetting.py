@@ -13,12 +13,22 @@ from sstlims.engine.integration.samples import Indices
 # Shares of the run: the half-height width of a hump, and the length from which on a low peak's shape is examined.
 _HUMP = 0.15
 _LONG = 0.1
-_SHARP = 15
-_PLINTH = 0.7
+_SHARP = 8
+_PLINTH = 0.5
 _WORTH_KEEPING = 0.01
 _RIPPLE = 0.02
 # Area over height × length. An arc fills two thirds of its box; a peak with feet fills less than half.
 _BLUNT = 0.52
+_LEAST_FALL = 0.1
+_MARGINAL = 3.0
+_AROUND = 12
+_FEWEST_AROUND = 100
+# Of normal noise, the first two quantiles are this many deviations apart, and so are the last two. Peaks skew them.
+_QUANTILES = np.array([0.05, 0.4, 0.6, 0.95])
+_QUANTILES_APART = 1.39
+_SKEWED = 2.0
+# In deviations: lowest to highest, with a margin.
+_RANGE_OF_NOISE = 10.0
 
 
 def _humps(guide: Guide, apexes: Apexes, clusters: Sequence[Cluster]) -> list[int]:
@@ -34,28 +44,66 @@ def _humps(guide: Guide, apexes: Apexes, clusters: Sequence[Cluster]) -> list[in
         sharp = width[inside] * _SHARP < _HUMP * count
         if (rise[inside[sharp]] > _WORTH_KEEPING * plinth).any():
             heights = above[apexes.position[inside] - cuts[0]]
-            found += inside[~sharp & (plinth > _PLINTH * heights)].tolist()
+            found += inside[~sharp & (np.diff(cuts) > _HUMP * count) & (plinth > _PLINTH * heights)].tolist()
     return found
 
 
 def real_peaks(guide: Guide, apexes: Apexes, clusters: Sequence[Cluster], stated: Sequence[float | None]) -> Indices:
-    """Those that still stand out above the baseline as drawn. `stated` is the method's threshold for each."""
+    """Those that still stand out above the baseline as drawn. `stated` is the method's threshold for each.
+
+    A maximum that fails beside a weaker one that fails too is kept for another drawing, since that may be the cause.
+    """
     if broad := _humps(guide, apexes, clusters):
         return np.delete(np.arange(len(stated)), broad)
-    thresholds = noise_threshold(guide, apexes).tolist()
-    real = []
-    for members, cuts, first, last in clusters:
-        slope = (last - first) / (cuts[-1] - cuts[0])
-        for member, start, end in zip(members, cuts, cuts[1:], strict=False):
-            top = apexes.position.item(member)
-            height = guide.smooth.item(top) - first - slope * (top - cuts[0])
-            if height < (stated[member] or thresholds[member]) / 2 or not start < top < end:
-                continue
-            if stated[member] is None and apexes.rise.item(member) < _RIPPLE * height:
-                continue
-            if end - start > _LONG * len(guide.smooth) and height < _RIPPLE * apexes.rise.max():
-                mean = float(guide.smooth[start:end].mean()) - first - slope * ((start + end) / 2 - cuts[0])
-                if mean > _BLUNT * height:
-                    continue
-            real.append(member)
-    return np.array(real, dtype=np.intp)
+    thresholds, low = noise_threshold(guide, apexes).tolist(), _RIPPLE * float(apexes.rise.max())
+    failing = np.ones(len(stated), dtype=bool)
+    for cluster in clusters:
+        for member in cluster.members:
+            stands = _stands(guide, apexes, cluster, member, stated[member] or thresholds[member], low)
+            failing[member] = not stands or (
+                stated[member] is None and _is_ripple(guide, apexes, cluster, member, thresholds[member])
+            )
+    weak = np.concatenate(([np.inf], np.where(failing, apexes.rise, np.inf), [np.inf]))
+    spared = (np.minimum(weak[:-2], weak[2:]) < apexes.rise) & (apexes.rise > _MARGINAL * np.array(thresholds))
+    return np.flatnonzero(~failing | spared)
+
+
+def _stands(guide: Guide, apexes: Apexes, cluster: Cluster, member: int, threshold: float, low: float) -> bool:
+    cuts, index = cluster.cuts, member - cluster.members[0]
+    start, top, end = cuts[index], apexes.position.item(member), cuts[index + 1]
+    height, rise = guide.smooth.item(top) - cluster.level(top), apexes.rise.item(member)
+    if height < threshold / 2 or not start < top < end:
+        return False
+    if end - start > _LONG * len(guide.smooth) and height < low:
+        mean = float(guide.smooth[start:end].mean()) - cluster.level((start + end) / 2)
+        if mean > _BLUNT * height:
+            return False
+    least = max(_LEAST_FALL * rise, 4 * guide.noise)
+    return _comes_down(guide, top, start, cuts[0], least) and _comes_down(guide, top, end, cuts[-1], least)
+
+
+def _comes_down(guide: Guide, top: int, cut: int, foot: int, least: float) -> bool:
+    """A flank falls, or on a steep slope at least sags. Beyond a step or a knee of the baseline it does neither."""
+    smooth = guide.smooth
+    if smooth.item(top) - min(smooth.item(cut), smooth.item(foot)) >= least:
+        return True
+    flank = smooth[min(top, cut) : max(top, cut) + 1]
+    return float((np.linspace(flank[0], flank[-1], len(flank)) - flank).max()) >= least
+
+
+def _is_ripple(guide: Guide, apexes: Apexes, cluster: Cluster, member: int, threshold: float) -> bool:
+    top, rise = apexes.position.item(member), apexes.rise.item(member)
+    if rise < _RIPPLE * (guide.smooth.item(top) - cluster.level(top)):
+        return True
+    return rise < _MARGINAL * threshold and _is_noise(guide, apexes, member)
+
+
+def _is_noise(guide: Guide, apexes: Apexes, member: int) -> bool:
+    """Noise need not be the same all through a run, so a marginal peak is held against the trace around it."""
+    top = apexes.position.item(member)
+    reach = int(max(_AROUND * (apexes.front.item(member) + apexes.back.item(member)), _FEWEST_AROUND * guide.bunch))
+    around = slice(max(0, top - reach), top + reach, guide.bunch)
+    ranked = np.sort(guide.smooth[around] - guide.drift[around])
+    low, below, above, high = ranked[(len(ranked) * _QUANTILES).astype(np.intp)].tolist()
+    crowded = high - above > _SKEWED * (below - low)
+    return not crowded and apexes.rise.item(member) < _RANGE_OF_NOISE * (below - low) / _QUANTILES_APART
