@@ -10,7 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from starlette.responses import Response
 
 from sstlims._version import __version__
-from sstlims.engine.fields import format_figure
+from sstlims.engine.fields import format_difference, format_figure
 from sstlims.engine.wording import counted
 from sstlims.lab.dossier import STANDING_WORDS
 from sstlims.ledger.actions import Action, Role
@@ -55,6 +55,7 @@ templates.filters |= {
     "as_stated": as_stated,
     "stored_time": stored_time,
     "figure": format_figure,
+    "difference": format_difference,
     "in_form_words": in_form_words,
 }
 templates.globals |= {

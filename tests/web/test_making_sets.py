@@ -152,3 +152,19 @@ def test_a_typed_table_with_a_figure_left_out_does_not_pass(client, sqlite_bench
 def test_a_typed_mistake_is_refused_beside_its_cell(client, sqlite_bench, name, typed):
     assert field_error(client("ana").submit("/sets/typed", typed_values(**{name: typed})), f"{name}-2-{MAIN}")
     assert stored_set(sqlite_bench) is None
+
+
+def test_a_typed_figure_is_set_beside_the_one_that_its_widths_give(client):
+    ana = client("ana")
+    ana.submit("/sets/typed", typed_values(width_5="0.3", front_5="0.1"))
+    table = ana.get("/sets/S-000001/versions/1/injections/1").json()["table"]
+    assert all(part in table for part in ("† 1.50", "1.25", "+20.00", "Disagrees"))
+    assert "were typed in by ana" in words(ana.get("/injections/I-00000002"))
+
+
+def test_standards_with_amounts_show_their_calibration(client):
+    ana, files = client("ana"), [gaussian_file(f"std_{n}.csv", n, 50 * n) for n in (1, 2, 3)]
+    values = drafted(ana, files)
+    record(ana, files, values | {f"amount-{key}-{MAIN}": str(n) for n, key in enumerate(values["row"], 1)})
+    # The area of a Gaussian 50 high with a sigma of 2.4 s is 50 × 2.4 × √(2π) = 300.8.
+    assert "response = 300." in words(ana.get("/sets/S-000001"))

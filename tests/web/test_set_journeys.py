@@ -76,7 +76,7 @@ def test_an_analyst_drops_files_adjusts_excludes_and_submits(browse, sqlite_benc
     page.get_by_label("Name", exact=True).fill(MARKUP)
     dropped = [[source.name, source.files[0].data.decode()] for source in files] + [["notes.csv", "Remember"]]
     transfer = page.evaluate_handle(
-        "files => { const t = new DataTransfer(); for (const [n, d] of files) t.items.add(new File([d], n)); return t }",
+        "all => { const t = new DataTransfer(); for (const [n, d] of all) t.items.add(new File([d], n)); return t }",
         dropped,
     )
     page.wait_for_load_state()

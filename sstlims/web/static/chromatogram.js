@@ -45,7 +45,7 @@ function labels({ peaks, points }, [start, end], [low, high], width) {
     const [across, up, half] = [((time - start) / (end - start)) * width, (y - low) / (high - low), Math.max(5, name?.length ?? 0) * 3.3];
     if (placed.some((other) => Math.abs(other.across - across) < other.half + half && Math.abs(other.up - up) < 0.1)) continue;
     const text = name ? `${plain(name)}<br>${label}` : label;
-    placed.push({ across, up, half, note: { x: time, y, text, showarrow: false, yanchor: "bottom", yshift: 2, font: { size: 12, weight: name ? 600 : 400 } } });
+    placed.push({ across, up, half, note: { x: time, y, text, showarrow: false, yanchor: "bottom", yshift: 2, bgcolor: "#ffffffcc", font: { size: 12, weight: name ? 600 : 400 } } });
   }
   return placed.map(({ note }) => note);
 }

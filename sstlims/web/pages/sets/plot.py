@@ -64,7 +64,7 @@ def integration(visit: Visiting, id_: str, version: int, position: int) -> Respo
             if has_trace
             else None,
             "peaks": peaks,
-            "table": table.render(injection=injection, tables=Tables(result.evaluation), wording=wording),
+            "table": table.render(injection=injection, tables=Tables(result.evaluation)),
         }
     )
 
