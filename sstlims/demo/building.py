@@ -6,7 +6,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from sstlims.demo import history, recent_work
+from sstlims.demo import history, recent_work, study
 from sstlims.demo.stage import Stage, set_up
 from sstlims.errors import InputError
 from sstlims.lab.founding import staged_home
@@ -15,7 +15,7 @@ from sstlims.ledger import credentials
 from sstlims.store.files import write_durably
 
 # In the order of time: the ledger's clock never runs backwards.
-CHAPTERS: tuple[Callable[[Stage], None], ...] = (history.play, recent_work.play)
+CHAPTERS: tuple[Callable[[Stage], None], ...] = (history.play, study.play, recent_work.play)
 
 
 def passwords_file(home: Home) -> Path:

@@ -33,9 +33,9 @@ SAMPLES = (99, 99.5, 100, 100, 100.5, 101)
 AREA_PER_HEIGHT = 0.04 * 60 * (2 * np.pi) ** 0.5
 
 
-def injection(bench, role, height, amount=None, label="", others=(), end=5, **preparation):
+def injection(bench, role, height, amount=None, label="", others=(), end=3.8, **preparation):
     """A Gaussian at 3 min whose height is its true amount, with `others` as (time, height)."""
-    seed, time = next(bench.seeds), np.arange(end * 120) / 120
+    seed, time = next(bench.seeds), np.arange(2.2, end, 1 / 120)
     signal = sum(h * np.exp(-0.5 * ((time - at) / 0.04) ** 2) for at, h in ((3, height), *others))
     signal += np.random.default_rng(seed).normal(0, 0.005, time.size)
     rows = "".join(f"{t:.6f},{y:.5f}\n" for t, y in zip(time, signal, strict=True))

@@ -76,7 +76,7 @@ def test_a_line_is_fitted_to_the_amount_in_the_vial(lab):
 
 
 def test_selectivity_looks_on_both_sides_of_the_peak_and_into_its_window_in_the_blank(lab):
-    solution = injection(lab, "resolution", 100, others=[(2, 50), (3.4, 50)])
+    solution = injection(lab, "resolution", 100, others=[(2.5, 50), (3.4, 50)])
     source = run(lab, [injection(lab, "blank", 0, others=[(3.1, 1)]), solution, *standards(lab)])
     study = study_of(lab, "selectivity", [source], {"resolution": "2.0"}, {"interference": "0.5"})
     assert study.verdict == "fail"
@@ -84,8 +84,8 @@ def test_selectivity_looks_on_both_sides_of_the_peak_and_into_its_window_in_the_
 
 
 def test_a_blank_that_ends_before_the_peak_shows_nothing(lab):
-    solution = injection(lab, "resolution", 100, others=[(2, 50)])
-    source = run(lab, [injection(lab, "blank", 0, end=2), solution, *standards(lab)])
+    solution = injection(lab, "resolution", 100, others=[(2.5, 50)])
+    source = run(lab, [injection(lab, "blank", 0, end=2.7), solution, *standards(lab)])
     study = study_of(lab, "selectivity", [source], {"resolution": "2.0"}, {"interference": "0.5"})
     assert study.verdict == "not_evaluable"
     assert "does not cover the window" in outcome_of(lab, study).obstacles[0]

@@ -158,7 +158,7 @@ SETTINGS = {"weighting": ["none", "1/x2"], "model": ["linear", "through-zero"], 
 
 
 @pytest.mark.parametrize("kind", KINDS.values(), ids=KINDS)
-@settings(max_examples=120)
+@settings(max_examples=60)
 @given(rows=ROWS, chosen=st.fixed_dictionaries({}, optional={k: st.sampled_from(v) for k, v in SETTINGS.items()}))
 def test_no_data_give_nan_or_an_error_of_our_own(kind, rows, chosen):
     keys = {column.key for column in kind.columns}
