@@ -4,7 +4,7 @@ never taken for a search with no matches."""
 from collections.abc import Iterator
 from datetime import date, datetime
 
-from pydantic import Field
+from pydantic import ConfigDict, Field
 
 from sstlims.engine.results import Verdict
 from sstlims.engine.values import Stated
@@ -24,6 +24,10 @@ _BATCH = 500
 
 
 class SetQuery(Stated):
+    """An empty value is refused: a program whose batch number is missing must not be given every batch."""
+
+    model_config = ConfigDict(str_min_length=1)
+
     method: str | None = Field(None, description="Sets with this method version, or with any version of this method.")
     instrument: str | None = Field(None, description="Sets on this instrument.")
     column: str | None = Field(None, description="Sets on this column.")
@@ -48,12 +52,15 @@ def period(view: View, since: date | None, until: date | None) -> tuple[datetime
 
 def set_filter(view: View, query: SetQuery) -> SubjectFilter:
     """Without the text and the days, which a search of the trail applies to entries."""
-    version = methods.resolve(view, query.method) if query.method else None
+    method = None
+    if query.method:
+        version = methods.resolve(view, query.method)
+        method = version.id if version.id == query.method.strip() else version.parent
     return SubjectFilter(
-        method=version and (version.id if version.id == (query.method or "").strip() else version.parent),
+        method=method,
         instrument=equipment.named(view, equipment.Instrument, query.instrument).name if query.instrument else None,
         column=equipment.named(view, equipment.Column, query.column).name if query.column else None,
-        batch=query.batch or None,
+        batch=query.batch,
         verdict=query.verdict,
     )
 

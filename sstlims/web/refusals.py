@@ -42,7 +42,7 @@ def status_of(error: Exception) -> int:
 def _message(error: Exception) -> str:
     if isinstance(error, HTTPException):
         return "there is no page at this address" if error.status_code in (404, 405) else error.detail
-    return str(error) if isinstance(error, errors.SstlimsError) else _OWN_FAULT
+    return str(error).encode(errors="replace").decode() if isinstance(error, errors.SstlimsError) else _OWN_FAULT
 
 
 def answer(request: Request, error: Exception) -> Response:

@@ -16,6 +16,7 @@ ROUTES = """
     GET /sets/{set}, POST /sets/{set}/injections, GET /sets/{set}/results, POST /sets/{set}/results,
     GET /sets/{set}/results/{version}, GET /sets/{set}/results/{version}/report
 """
+JSON = {"Content-Type": "application/json"}
 HEADING = {"name": "Run", "method": "Assay", "instrument": "hplc-1", "column": "C18-1", "batch": "B-1"}
 
 
@@ -89,12 +90,14 @@ def test_every_refusal_has_one_shape_and_leaves_nothing_behind(api, sqlite_bench
     size, unknown = sqlite_bench.size(), {"injection": "I-00000009", "preparation": {"role": "blank"}}
     for response, status, place in (
         (program.get("/sets?verdikt=fail"), 422, "verdikt"),
+        (program.get("/sets?batch="), 422, "batch"),
+        (program.post("/sets", content=json.dumps(HEADING | {"repeats": "\ud800"}), headers=JSON), 404, None),
         (program.get("/sets?size=201"), 422, "size"),
         (program.get("/sets?instrument=HPLC-9"), 404, "instrument"),
         (program.get("/audit?before=x"), 422, "before"),
         (program.get("/audit?action=aproved"), 422, "action"),
         (program.get("/nothing"), 404, None),
-        (program.post("/sets", content=b"{", headers={"Content-Type": "application/json"}), 422, None),
+        (program.post("/sets", content=b"{", headers=JSON), 422, None),
         (program.post("/sets", json=HEADING | {"injections": [unknown]}), 404, None),
         (
             program.post("/sets", json=HEADING | {"injections": [unknown | {"preparation": {}}]}),

@@ -3,6 +3,8 @@ import io
 import re
 
 import pytest
+from cryptography import x509
+from cryptography.hazmat.primitives.serialization import BestAvailableEncryption, pkcs12
 
 from sstlims.errors import IntegrityError
 from sstlims.lab import accounts, audit_query, sealing
@@ -105,7 +107,7 @@ def test_refused_changes_stand_beside_their_fields(client, sqlite_bench):
     assert field_error(admin.submit("/admin/policy", name="Test lab", signers="1", reason="Few"), "signers")
     assert field_error(admin.submit("/admin/accounts/ana/deactivate", reason=" "), "reason")
     assert field_error(admin.submit("/equipment/instruments/new", name="GC", time_zone="Mars"), "time_zone")
-    assert "does not hold a private key" in words(
+    assert "a.p12: it is neither PKCS#12 nor PEM" in words(
         admin.submit("/admin/certificate/install", files={"certificate": ("a.p12", b"x")}, reason="IT")
     )
     assert sqlite_bench.size() == size
@@ -121,6 +123,11 @@ def test_roles_equipment_and_the_certificate_are_changed(client, sqlite_bench):
     admin.submit("/admin/certificate/generate", reason="Yearly")
     after = certificates.CertificateFacts.of(admin.get("/admin/certificate/seal.cer").content)
     assert after == sqlite_bench.read(sealing.in_force) != certificates.CertificateFacts.of(before)
+    own = certificates.generate("Site IT", sqlite_bench.lab.clock())
+    certificate, locked = x509.load_der_x509_certificate(own.certificates[0]), BestAvailableEncryption(b"secret")
+    file = "seal.p12", pkcs12.serialize_key_and_certificates(b"", own.key, certificate, None, locked)
+    page = admin.submit("/admin/certificate/install", files={"certificate": file}, secret="secret", reason="Issued")
+    assert "Subject CN=Site IT" in words(page)
 
 
 def test_a_confirmation_is_for_the_password_that_was_on_the_screen(client, sqlite_bench):

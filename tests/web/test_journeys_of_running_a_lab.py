@@ -134,7 +134,7 @@ def test_a_method_is_built_in_the_form_revised_and_approved(browse, sqlite_bench
     for row, (figure, bound) in enumerate((("Tailing factor", "2,0"), ("Area (signal·s)", "0,850"))):
         limits.nth(row).get_by_label("Component", exact=True).select_option("Caffeine")
         limits.nth(row).get_by_label("Figure").select_option(label=figure)
-        fill(limits.nth(row), Fails_above=bound)
+        fill(limits.nth(row), Max=bound)
         press(page, "Add a limit")
     limits.nth(1).get_by_label("Statistic").select_option("rsd")
     fill(limits.nth(1), Least_injections="1")

@@ -17,7 +17,7 @@ unknown_peak_figures = false
 show = ["area", "double"]
 components = [
     { name = "Main", retention_time = 3.0, window = 0.2, match = "largest" },
-    { name = "main 2", retention_time = 4, window = 0.1, optional = true, calibrate_as = "Main", response_factor = 1.3 },
+    { name = "main 2", retention_time = 4, window = 0.1, optional = true, calibrate_as = "Main", response_factor = 2 },
 ]
 limits = [
     { component = "Main", field = "tailing", min = 0.80, max = 2, exclusive = true, rounded = false },

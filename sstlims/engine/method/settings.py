@@ -47,8 +47,10 @@ def differences(earlier: Method, later: Method) -> list[tuple[str, str, str]]:
             (old, _), (new, _) = before[part], after[part]
             pairs = ((key, in_words(old[key]), in_words(new[key])) for key in new)
             found += [(f"{part}: {key.replace('_', ' ')}", was, now) for key, was, now in pairs if was != now]
+        elif part in after:
+            found.append((f"{part}, added", "", after[part][1]))
         else:
-            found.append((part, before[part][1] if part in before else "", after[part][1] if part in after else ""))
+            found.append((f"{part}, removed", before[part][1], ""))
     return found
 
 

@@ -37,7 +37,7 @@ def _matches(view: View, fields: Fields, within: tuple[Action, ...]) -> Page[Che
 
 
 def _action_choices(within: tuple[Action, ...]) -> list[tuple[str, str]]:
-    choices = {}
+    choices: dict[str, str] = {}
     for action in within or Action:
         kind, _, act = action.partition(".")
         choices |= {} if within else {kind: f"{kind.capitalize()}: any"}

@@ -10,6 +10,7 @@ from sstlims.lab import method_history, methods
 from sstlims.lab.methods import MethodVersion
 from sstlims.ledger.actions import Action
 from sstlims.readers import read_method
+from sstlims.web.forms import in_form_words
 from sstlims.web.pages.methods import controls
 from sstlims.web.pages.sets.reading import OPTIONS
 from sstlims.web.permissions import may
@@ -19,7 +20,7 @@ from sstlims.web.visit import Visit, Visiting
 area = Area("/methods")
 
 _DRAFTING = may(Action.METHOD_DRAFTED)
-_BLANK = {"components": [{}], "limits": [{}]}
+_BLANK: dict[str, object] = {"components": [{}], "limits": [{}]}
 _FIELD_CHOICES = sorted(
     (
         (name, f"{field.label} ({unit})" if (unit := unit_of(field, "signal")) else field.label)
@@ -110,5 +111,5 @@ def upload(visit: Visiting) -> Response:
     try:
         _, text = read_method(files[0], visit.form.optional("encoding"))
     except InputError as error:
-        raise InputError(str(error), place="file") from error
+        raise InputError(in_form_words(str(error)), place="file") from error
     return _drafted(visit, visit.do(methods.draft, text, visit.form.text("reason"), source=files[0].name))
