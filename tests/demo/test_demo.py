@@ -1,0 +1,121 @@
+import json
+import math
+import os
+from contextlib import chdir, redirect_stdout
+from datetime import UTC, datetime
+from io import StringIO
+from pathlib import Path
+
+import numpy as np
+import pytest
+from pypdf import PdfReader
+
+from sstlims.cli import main
+from sstlims.demo import building, simulation
+from sstlims.demo.tour import tour
+from sstlims.errors import InputError
+from sstlims.lab.access import Credentials, log_in
+from sstlims.lab.equipment import Column
+from sstlims.lab.identity import account
+from sstlims.lab.lab import Lab
+from sstlims.lab.trends import query, systems
+from sstlims.ledger import credentials
+from sstlims.ledger.actions import Role
+from sstlims.readers import read_source
+
+
+def run(*arguments):
+    with redirect_stdout(StringIO()) as out, pytest.raises(SystemExit) as stop:
+        main([str(argument) for argument in arguments])
+    assert stop.value.code == 0
+    return out.getvalue()
+
+
+@pytest.fixture(scope="module")
+def demo(tmp_path_factory):
+    """Made while the environment names another lab, which it must leave alone."""
+    folder = tmp_path_factory.mktemp("demo")
+    with pytest.MonkeyPatch.context() as patch, chdir(folder):
+        patch.setenv("SSTLIMS_DATABASE_URL", "an address that is refused if it is read")
+        patch.setenv("SSTLIMS_HOME", "real")
+        full_cost, out = credentials.COST, run("demo")
+        assert ("SSTLIMS_DATABASE_URL" in os.environ, credentials.COST) == (True, full_cost)
+    assert [each.name for each in folder.iterdir()] == ["sstlims-demo"]
+    return folder / "sstlims-demo", out
+
+
+def test_the_four_sets_and_their_reports(demo):
+    home, out = demo
+    sets = tour(home).sets
+    assert [(each.verdict, each.status, len(each.versions), len(each.slots)) for each, _, _ in sets] == [
+        ("pass", "approved", 1, 6),
+        ("pass", "reviewed", 2, 6),
+        ("pass", "submitted", 1, 6),
+        ("fail", "approved", 1, 6),
+    ]
+    assert [fault.startswith("fail: Caffeine tailing") for fault in sets[-1][2]] == [True]
+    for each, report, _ in sets:
+        first_page = PdfReader(report).pages[0].extract_text()
+        assert (report.name in out, "Simulated" in first_page) == (True, True)
+        assert ("DRAFT" in first_page) == (each.status != "approved")
+    assert "The ledger is intact" in out
+
+
+def test_its_history_shows_a_change_of_column_and_an_early_warning(demo):
+    with Lab.open(demo[0]) as lab, lab.read() as view:
+        plates = query.trend(view, query.TrendQuery(simulation.METHOD_NAME, "plates"))
+        (column,) = systems.in_use(view, Column, systems.DriftMemory()).items
+    assert [point.changes for point in plates.points if point.changes] == [(f"Column {column.equipment.name}",)]
+    assert plates.warnings[0] in column.warnings
+    assert plates.warnings[0].forecast.remaining > 0
+
+
+def test_each_role_logs_in_with_its_printed_password(demo):
+    home, out = demo
+    printed = dict(line.split() for line in out.splitlines() if line.startswith(tuple(Role)))
+    with Lab.open(home) as lab:
+        for role in Role:
+            actor = log_in(lab, Credentials(role, printed[role]))
+            with lab.read() as view:
+                assert account(view, actor.user).roles == (role,)
+    assert os.name != "posix" or (home / "keys/demo-passwords.json").stat().st_mode & 0o777 == 0o600
+
+
+def test_a_second_run_shows_the_same_lab_and_can_serve_it(demo, monkeypatch):
+    home, first = demo
+    served, before = [], json.loads(run("verify", "--home", home, "--json"))
+    monkeypatch.setattr("sstlims.web.server.serve", lambda home, hosting, *_: served.append((home, hosting.port)))
+    second = run("demo", "--home", home, "--serve", "--port", 8123)
+    assert second.partition("Reports")[0].splitlines()[1:] == first.partition("Reports")[0].splitlines()[1:]
+    assert (served, json.loads(run("verify", "--home", home, "--json"))) == ([(home, 8123)], before)
+
+
+def test_the_example_files_pass_their_method(demo):
+    examples = demo[0] / "examples"
+    assert "Verdict: PASS" in run("check", "--method", examples / "method.toml", examples)
+
+
+def test_a_real_lab_is_not_touched(sqlite_bench):
+    before = sorted(sqlite_bench.home.rglob("*"))
+    with pytest.raises(InputError, match="not the demo"):
+        building.build(sqlite_bench.home)
+    assert sorted(sqlite_bench.home.rglob("*")) == before
+
+
+def test_an_interrupted_demo_leaves_nothing(tmp_path, monkeypatch):
+    def interrupt(_stage):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(building, "CHAPTERS", (interrupt,))
+    with pytest.raises(KeyboardInterrupt):
+        building.build(tmp_path / "demo")
+    assert list(Path(tmp_path).iterdir()) == []
+
+
+def test_the_simulation_is_seeded_and_has_the_stated_areas():
+    start = datetime(2031, 8, 2, tzinfo=UTC)
+    sources = simulation.replicates(1, 1.0, start)
+    assert sources == simulation.replicates(1, 1.0, start) != simulation.replicates(2, 1.0, start)
+    trace = read_source(sources[0])[0].channel().trace
+    area = 60 * np.trapezoid(trace.signal - (0.4 + 0.05 * trace.time), trace.time)
+    assert math.isclose(area, 900 + 520 + 700, rel_tol=0.01)
