@@ -17,7 +17,7 @@ _RESOLVED = 0.002
 # The trace may pass under a baseline by this share of the peak, besides its noise.
 _UNDERCUT = 0.0005
 # A feature this many times broader than a taller neighbour is a hump if it is far lower; if not, it takes the square.
-_HUMP = 2.5
+_HUMP = 3.5
 # A valley more than this many times the rise of the peaks that reach it is not made by their overlap.
 _EXPLAINED = 2.0
 

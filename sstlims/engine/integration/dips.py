@@ -13,6 +13,7 @@ _DEEP = 8.0
 _FLAT = 0.25
 # The stretch looked at on either side, in multiples of the distance from the bottom that is tried.
 _BESIDE = np.linspace(1, 2.5, 12)
+_ON_THE_WAY = np.arange(12)
 _SIDES = np.array([-1, 1])[:, None] * _BESIDE
 
 
@@ -30,7 +31,9 @@ def find_dips(level: Array, noise: float, narrowest: float, broadest: float) -> 
     depths = rims - level[bottoms][:, None, None]
     roughness = (beside[..., -2] - beside[..., 0] + _DEEP * _FLAT * noise) / np.maximum(depths, noise)
     comes_back = beside[:, :, ::-1, len(_BESIDE) // 4] > rims - depths / 2
-    roughness[~comes_back | outside | (rims > depths / 2)] = np.inf
+    between = level.take(bottoms[:, None, None, None] + offsets[..., :1] * _ON_THE_WAY // len(_ON_THE_WAY), mode="clip")
+    beyond_a_peak = between.max(axis=-1) > rims + depths
+    roughness[~comes_back | outside | beyond_a_peak | (rims > depths / 2)] = np.inf
     roughness = roughness.reshape(len(bottoms), -1)
     dips = []
     for index in np.flatnonzero(roughness.min(axis=1) < _FLAT).tolist():

@@ -29,7 +29,8 @@ def drift_of(signal: Array, typical: float) -> Array:
     levels = np.sort(means)[:, parts // 2]
     anchors = _anchors(levels)
     course = _opened(_through(anchors, levels[anchors], np.arange(-1.0, len(levels) + 2)), _NARROWEST_HUMP)
-    return np.interp(np.arange(count, dtype=float), np.arange(-1, len(levels) + 2) * size + (size - 1) / 2, course)
+    shares = (np.arange(size) + (size + 1) % 2 / 2) / size
+    return (course[:-1, None] + (course[1:] - course[:-1])[:, None] * shares).ravel()[(size + 1) // 2 :][:count]
 
 
 def _anchors(levels: Array) -> Indices:

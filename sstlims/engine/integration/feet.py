@@ -4,7 +4,6 @@ Every flank is read outward from its apex in steps of its own half width, so nar
 """
 
 import numpy as np
-from scipy.ndimage import minimum_filter1d
 
 from sstlims.engine.integration.apexes import Apexes
 from sstlims.engine.integration.guide import Guide
@@ -15,6 +14,7 @@ from sstlims.engine.trace import Array
 _STEPS = 6
 _FARTHEST = 20
 _AHEAD = 4
+# From this many half widths on, a flank has given way to the baseline.
 _BEYOND = 4
 _OUTWARD = np.arange((_FARTHEST + _AHEAD) * _STEPS + 1) / _STEPS + 1
 
@@ -68,8 +68,8 @@ class Flanks:
         it has all but stopped falling and bending, where it lies level on a low shelf, or where it runs straight.
         """
         level = self._signal - np.concatenate((slopes, slopes))[:, None] * self._at
-        slope = 2 * (level - _least_ahead(level, _STEPS // 2))
-        fall = level - _least_ahead(level, _AHEAD * _STEPS)
+        near = _least_ahead(level, _STEPS // 2)
+        slope, fall = 2 * (level - near), level - _least_ahead(near, _AHEAD * _STEPS, _STEPS // 2)
         touchdown, noise = _TOUCHDOWN * self._rise, self._noise
         too_steep = slope - np.maximum((touchdown + 2.5 * noise) * self._tail, 1.5 * noise)
         too_bent = slope - fall / 2 - np.maximum(touchdown / 4, 2.5 * noise)
@@ -139,6 +139,11 @@ def _room(guide: Guide, tops: Indices) -> list[int]:
     return fronts + backs
 
 
-def _least_ahead(level: Array, steps: int) -> Array:
-    least: Array = minimum_filter1d(level, steps + 1, axis=1, mode="nearest", origin=-((steps + 1) // 2))
+def _least_ahead(level: Array, steps: int, known: int = 0) -> Array:
+    """The least of each value and the next `steps` in its row, from the least of each and the next `known`."""
+    least = level.copy()
+    while known < steps:
+        shift = min(known + 1, steps - known)
+        np.minimum(least[:, :-shift], least[:, shift:].copy(), out=least[:, :-shift])
+        known += shift
     return least

@@ -120,7 +120,7 @@ def without_spikes(trace: Trace) -> tuple[Trace, Indices]:
     steps = signal[1:] - signal[:-1]
     bends = steps[1:] - steps[:-1]
     noise = max(_deviations(np.abs(bends))[0], _FINEST_RESOLUTION * float(signal.max() - signal.min()))
-    turns = np.flatnonzero(bends[1:] * bends[:-1] < -((7 * noise) ** 2))
+    turns = np.flatnonzero(bends[1:] * bends[:-1] < -((12 * noise) ** 2))
     if not len(turns):
         return trace, turns
     suspects = np.unique(np.clip(np.concatenate((turns + 1, turns + 2)), 3, len(signal) - 4))

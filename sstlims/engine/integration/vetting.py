@@ -55,11 +55,11 @@ def real_peaks(guide: Guide, apexes: Apexes, clusters: Sequence[Cluster], stated
     """
     if broad := _humps(guide, apexes, clusters):
         return np.delete(np.arange(len(stated)), broad)
-    thresholds, low = noise_threshold(guide, apexes).tolist(), _RIPPLE * float(apexes.rise.max())
+    thresholds, tallest = noise_threshold(guide, apexes).tolist(), float(apexes.rise.max())
     failing = np.ones(len(stated), dtype=bool)
     for cluster in clusters:
         for member in cluster.members:
-            stands = _stands(guide, apexes, cluster, member, stated[member] or thresholds[member], low)
+            stands = _stands(guide, apexes, cluster, member, stated[member] or thresholds[member], tallest)
             failing[member] = not stands or (
                 stated[member] is None and _is_ripple(guide, apexes, cluster, member, thresholds[member])
             )
@@ -68,13 +68,14 @@ def real_peaks(guide: Guide, apexes: Apexes, clusters: Sequence[Cluster], stated
     return np.flatnonzero(~failing | spared)
 
 
-def _stands(guide: Guide, apexes: Apexes, cluster: Cluster, member: int, threshold: float, low: float) -> bool:
+def _stands(guide: Guide, apexes: Apexes, cluster: Cluster, member: int, threshold: float, tallest: float) -> bool:
     cuts, index = cluster.cuts, member - cluster.members[0]
     start, top, end = cuts[index], apexes.position.item(member), cuts[index + 1]
     height, rise = guide.smooth.item(top) - cluster.level(top), apexes.rise.item(member)
     if height < threshold / 2 or not start < top < end:
         return False
-    if end - start > _LONG * len(guide.smooth) and height < low:
+    share = (end - start) / len(guide.smooth)
+    if share > _LONG and height < tallest * (_RIPPLE if share < 2 * _HUMP else 0.5):
         mean = float(guide.smooth[start:end].mean()) - cluster.level((start + end) / 2)
         if mean > _BLUNT * height:
             return False
