@@ -5,6 +5,7 @@ from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from sstlims.engine.integration.apexes import Apexes
 from sstlims.engine.integration.feet import Flanks
@@ -85,11 +86,11 @@ def _groups(apexes: Apexes, starts: Array, ends: Array, walls: Indices) -> list[
     return [_Group(range(a, b), begun.item(a), reached.item(b - 1)) for a, b in pairwise(edges)]
 
 
-def _beside_a_hump(apexes: Apexes) -> Array:
+def _beside_a_hump(apexes: Apexes) -> NDArray[np.bool_]:
     return _is_hump(apexes, slice(None, -1), slice(1, None))
 
 
-def _is_hump(apexes: Apexes, left: Indices | slice, right: Indices | slice) -> Array:
+def _is_hump(apexes: Apexes, left: Indices | slice, right: Indices | slice) -> NDArray[np.bool_]:
     """For each pair, whether one is both lower and far broader than the other."""
     width, rise = apexes.width, apexes.rise
     broader, lower = np.log(width[left] / width[right]), np.log(rise[right] / rise[left])

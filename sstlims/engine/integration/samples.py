@@ -58,7 +58,8 @@ class Samples:
         return other
 
     def noise_at(self, bunch: Array) -> Array:
-        return np.interp(np.log2(np.maximum(bunch, 1)), np.arange(len(self.noise)), self.noise)
+        noise: Array = np.interp(np.log2(np.maximum(bunch, 1)), np.arange(len(self.noise)), self.noise)
+        return noise
 
     def leading_width(self, sharpness: float) -> float | None:
         """About the half-height width of the feature with the greatest height / width**sharpness, if any stands out."""

@@ -1,4 +1,5 @@
 import re
+from itertools import pairwise
 
 import numpy as np
 import pytest
@@ -191,4 +192,4 @@ def test_whatever_the_trace_peaks_are_finite_ordered_and_never_share_signal(seed
     assert all(0 < peak.area < np.inf and peak.start <= peak.retention_time <= peak.end for peak in peaks)
     assert set("".join(codes(peaks))) <= set("BVTE")
     unskimmed = [peak for peak in peaks if not peak.skimmed]
-    assert all(left.end <= right.start for left, right in zip(unskimmed, unskimmed[1:], strict=False))
+    assert all(left.end <= right.start for left, right in pairwise(unskimmed))
