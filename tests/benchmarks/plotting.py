@@ -29,16 +29,24 @@ def server_times(bench):
         print(f"{name}: {time.process_time() - started:.2f} s of processor time, {len(response.content) // 1000} kB")
 
 
+def thread_time(tools):
+    """The processor time of the page's tasks since it was loaded."""
+    return next(m["value"] for m in tools.send("Performance.getMetrics")["metrics"] if m["name"] == "TaskDuration")
+
+
 def browser_times(bench):
     with running(serving(bench)) as address, sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS)
         page = Visitors(browser).page(address, "rex")
+        tools = page.context.new_cdp_session(page)
+        tools.send("Performance.enable", {"timeDomain": "threadTicks"})
         acts = {"page": lambda: page.goto("/sets/S-000001"), "zoom": page.get_by_label("Zoom in").click}
         for name, act in acts.items():
-            started = time.perf_counter()
+            started, clock = thread_time(tools), time.perf_counter()
             act()
             page.locator(DRAWN).wait_for()
-            print(f"{name}: drawn after {time.perf_counter() - started:.2f} s")
+            used = thread_time(tools) - (0 if name == "page" else started)
+            print(f"{name}: {used:.2f} s of the page's thread, drawn after {time.perf_counter() - clock:.2f} s")
 
 
 def main():

@@ -9,7 +9,7 @@ from sstlims.readers import Source, SourceFile
 from sstlims.web.pages.sets.fields import key_of
 from tests.lab.bench import METHOD, gaussian_file
 from tests.web.client import field_error, words
-from tests.web.runs import drafted, stored_set, uploads
+from tests.web.runs import PAIR_METHOD, approve_method, drafted, stored_set, uploads
 
 MAIN = key_of("Main")
 
@@ -168,3 +168,13 @@ def test_standards_with_amounts_show_their_calibration(client):
     record(ana, files, values | {f"amount-{key}-{MAIN}": str(n) for n, key in enumerate(values["row"], 1)})
     # The area of a Gaussian 50 high with a sigma of 2.4 s is 50 × 2.4 × √(2π) = 300.8.
     assert "response = 300." in words(ana.get("/sets/S-000001"))
+
+
+def test_an_unnamed_typed_peak_counts_for_resolution_under_a_method_that_names_its_channel(client, sqlite_bench):
+    method = approve_method(sqlite_bench, 'channel = "DAD1B"\n' + PAIR_METHOD)
+    values = typed_values() | {"method": method.id, "others": "1"}
+    for key, time in ((key_of("First"), "2"), (key_of("Second"), "3"), ("other0", "2.9")):
+        values |= {f"retention_time-1-{key}": time, f"width_50-1-{key}": "0.1"}
+    client("ana").submit("/sets/typed", values)
+    check = sqlite_bench.read(result_of, stored_set(sqlite_bench)).evaluation.checks[0]
+    assert (check.status, check.value) == ("fail", pytest.approx(1.18 * 0.1 / 0.2))

@@ -42,7 +42,9 @@ def test_from_login_to_a_verdict_takes_at_most_five_clicks(browse, sqlite_bench)
     page.expose_function("counted", lambda: clicks.append(1))
     page.add_init_script("addEventListener('pointerdown', () => counted(), true)")
     page.goto("/")
-    page.get_by_label("User name").press_sequentially(f"ana\t{PASSWORD}")
+    page.get_by_label("User name").fill("ana")
+    page.keyboard.press("Tab")
+    page.keyboard.type(PASSWORD)
     page.get_by_role("button", name="Log in").click()
     page.get_by_role("link", name="Pair v1").click()
     with page.expect_file_chooser() as chooser:
@@ -55,7 +57,7 @@ def test_from_login_to_a_verdict_takes_at_most_five_clicks(browse, sqlite_bench)
     assert len(clicks) + the_choosers_open_button == 5
 
     drawn(page)
-    page.locator("#components tr", has_text="sst.csv").last.locator("[data-figure=tailing]").click()
+    page.locator("#components tr", has_text="sst.csv").first.locator("[data-figure=tailing]").click()
     expect(page.get_by_label("The chosen figure")).to_contain_text("w5 / 2f")
     widths = [t["x"] for t in drawn(page)["traces"] if t["mode"] == "lines+markers"]
     half = SIGMA * math.sqrt(2 * math.log(20))

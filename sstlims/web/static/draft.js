@@ -5,15 +5,18 @@ const ROW_FIELD = /^(row$|(role|label|amount|weight|dilution|purity|excluded)-)/
 const draft = () => document.querySelector("form.draft");
 let latest = 0;
 
+// A file is listed and removed on its own, unless it is part of an Agilent .D folder.
+const unitOf = (path) => path.match(/^.*?\.d(?=\/)/i)?.[0] ?? path;
+
 function listChosen() {
   for (const list of document.querySelectorAll("[data-chosen]")) {
     const files = chosen[list.dataset.chosen];
-    const names = new Set([...files.keys()].map((path) => path.split("/")[0]));
+    const names = new Set([...files.keys()].map(unitOf));
     list.replaceChildren(...[...names].map((name) => {
       const [item, remove] = [document.createElement("li"), document.createElement("button")];
       Object.assign(remove, { type: "button", textContent: "×", ariaLabel: `Remove ${name}` });
       remove.addEventListener("click", () => {
-        for (const path of [...files.keys()]) if (path.split("/")[0] === name) files.delete(path);
+        for (const path of [...files.keys()]) if (unitOf(path) === name) files.delete(path);
         send();
       });
       item.append(name, remove);
