@@ -181,4 +181,11 @@ def test_an_approver_approves_downloads_the_report_and_invalidates(browse, sqlit
     assert max(drawn(page)["traces"][0]["y"]) == pytest.approx(100, abs=0.05)
     page.get_by_role("button", name="Zoom in").click()
     assert drawn(page)["x"] == pytest.approx([1.25, 3.74], abs=0.01)
+    box = page.locator(".stage .nsewdrag").bounding_box()
+    page.mouse.move(box["x"] + box["width"] / 2, box["y"] + 50)
+    page.mouse.down()
+    page.mouse.move(box["x"] + box["width"] * 0.9, box["y"] + 200, steps=3)
+    with page.expect_response("**/trace?*start=*"):
+        page.mouse.up()
+    assert drawn(page)["x"] == pytest.approx([2.5, 3.49], abs=0.02)
     assert sqlite_bench.problems() == []

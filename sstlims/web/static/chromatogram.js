@@ -51,15 +51,14 @@ function labels({ peaks, points }, [start, end], [low, high], width) {
 }
 
 function measures({ lines }) {
-  return lines.filter(({ label }) => label).map(({ x, y, label }) => ({
+  return lines.filter(({ label }) => label).map(({ x, y, label, measure }) => ({
     x: x[1],
     y: x[0] === x[1] ? (y[0] + y[1]) / 2 : y[1],
     text: plain(label),
     showarrow: false,
     xanchor: "left",
-    yanchor: "bottom",
+    yanchor: measure.startsWith("width_tangent") ? "top" : "bottom",
     xshift: 5,
-    bgcolor: "#ffffffd9",
     font: { color: CONSTRUCTION },
   }));
 }
