@@ -1,6 +1,5 @@
 """Peak limits and baselines from the trace and the method's settings alone."""
 
-from bisect import bisect
 from collections.abc import Sequence
 from itertools import pairwise
 
@@ -26,19 +25,14 @@ _STILL_FALLING = 0.03
 def automatic_spans(time: Array, samples: Samples, settings: IntegrationSettings) -> tuple[list[Span], list[str]]:
     """The spans, and warnings. `time` is evenly spaced."""
     guide, apexes = _detect(time, samples, settings)
-    spans = _drawn(time, guide, apexes, settings)
-    tall = apexes.position[apexes.rise > _WORTH_A_WARNING * apexes.rise.max(initial=0)]
-    tall = tall[guide.smooth[tall] - guide.drift[tall] > _WELL_ABOVE_NOISE * samples.noise.max()]
-    starts = [span.start for span in spans]
-    warnings = [
-        f"A rise near {at:.2f} min was taken as baseline, not as a peak."
-        for at in time[tall].tolist()
-        if (after := bisect(starts, at)) == 0 or spans[after - 1].end < at
-    ]
+    spans, kept = _drawn(time, guide, apexes, settings)
+    least = max(_WORTH_A_WARNING * apexes.rise.max(initial=0), _WELL_ABOVE_NOISE * samples.noise.max())
+    passed_over = sorted(set(apexes.position[apexes.rise > least].tolist()) - set(kept.position.tolist()))
+    warnings = [f"A rise near {time[at]:.2f} min was taken as baseline, not as a peak." for at in passed_over]
     return with_skims(spans, Trace(time, guide.smooth), settings), warnings
 
 
-def _drawn(time: Array, guide: Guide, apexes: Apexes, settings: IntegrationSettings) -> list[Span]:
+def _drawn(time: Array, guide: Guide, apexes: Apexes, settings: IntegrationSettings) -> tuple[list[Span], Apexes]:
     """Whenever a maximum proves to be no peak, the baselines are drawn again without it."""
     while len(apexes.position):
         times = time[apexes.position].tolist()
@@ -48,9 +42,9 @@ def _drawn(time: Array, guide: Guide, apexes: Apexes, settings: IntegrationSetti
         real = real_peaks(guide, apexes, clusters, [settings.value_at(at, "threshold") for at in times])
         if len(real) == len(times):
             spans = [span for cluster in clusters for span in _spans(cluster, time, guide, apexes, walls)]
-            return sorted(spans, key=lambda span: span.start)
+            return sorted(spans, key=lambda span: span.start), apexes
         apexes = apexes.where(real)
-    return []
+    return [], apexes
 
 
 def _detect(time: Array, samples: Samples, settings: IntegrationSettings) -> tuple[Guide, Apexes]:

@@ -13,7 +13,7 @@ from sstlims.engine.integration.samples import Indices
 # Shares of the run: the half-height width of a hump, and the length from which on a low peak's shape is examined.
 _HUMP = 0.15
 _LONG = 0.1
-_SHARP = 8
+_SHARP = 12
 _PLINTH = 0.5
 _WORTH_KEEPING = 0.01
 _RIPPLE = 0.02
@@ -41,10 +41,10 @@ def _humps(guide: Guide, apexes: Apexes, clusters: Sequence[Cluster]) -> list[in
         above = guide.smooth[cuts[0] : cuts[-1]] - np.linspace(first, last, cuts[-1] - cuts[0])
         plinth = float(minimum_filter1d(above, int(_HUMP * count), mode="constant").max())
         inside = np.array(members)
-        sharp = width[inside] * _SHARP < _HUMP * count
-        if (rise[inside[sharp]] > _WORTH_KEEPING * plinth).any():
-            heights = above[apexes.position[inside] - cuts[0]]
-            found += inside[~sharp & (np.diff(cuts) > _HUMP * count) & (plinth > _PLINTH * heights)].tolist()
+        sharpest = width[inside[rise[inside] > _WORTH_KEEPING * plinth]].min(initial=np.inf)
+        heights = above[apexes.position[inside] - cuts[0]]
+        broad = (width[inside] > _SHARP * sharpest) & (np.diff(cuts) > _HUMP * count)
+        found += inside[broad & (plinth > _PLINTH * heights)].tolist()
     return found
 
 

@@ -67,6 +67,13 @@ def test_the_hump_of_a_gradient_is_baseline():
     assert re.fullmatch(r"A rise near 8.(49|50) min was taken as baseline, not as a peak.", *result.warnings)
 
 
+def test_a_broad_peak_among_others_of_its_kind_is_no_hump():
+    shapes = Shape(2.3, 38, 0.1), Shape(2.65, 120, 0.11), Shape(3.5, 120, 0.55)
+    peaks = peaks_of(trace_of(*shapes))
+    assert max(times(peaks)) == pytest.approx(3.5, abs=0.02)
+    assert sum(areas(peaks)) == pytest.approx(sum(shape.area for shape in shapes), rel=0.005)
+
+
 def test_a_peak_on_the_crest_of_a_curved_baseline_keeps_its_own_feet():
     trace = trace_of(THREE[1], noise=0.01, baseline=lambda time: 50 * np.exp(-0.5 * ((time - 5) / 1.5) ** 2))
     assert_found(peaks_of(trace), THREE[1:2])
