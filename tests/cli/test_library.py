@@ -8,7 +8,7 @@ import pytest
 import sstlims
 from tests.cli.examples import write_method, write_replicates
 
-MANUAL = Path(__file__).parents[2] / "docs/commands.md"
+MANUAL = Path(__file__).parents[2] / "docs/api.md"
 
 
 def test_the_example_in_the_manual_runs(tmp_path, monkeypatch, capsys):
