@@ -62,7 +62,8 @@ class NumberFormat:
 
 def is_number(text: str) -> bool:
     """Whether the text is a number with either decimal mark."""
-    return bool(_readings(_tidy(text)))
+    cell = _tidy(text)
+    return bool(_PATTERNS["point"].fullmatch(cell) or _PATTERNS["comma"].fullmatch(cell))
 
 
 def decide_format(

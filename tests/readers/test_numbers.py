@@ -1,7 +1,7 @@
 import pytest
 
 from sstlims.errors import InputError
-from sstlims.readers import ReadOptions
+from sstlims.readers import ReadOptions, text
 from sstlims.readers.numbers import NumberFormat, decide_format
 from sstlims.readers.rows import read_rows
 
@@ -36,16 +36,21 @@ def test_a_damaged_number_is_refused_with_its_place(cell):
         NumberFormat("point").parse(cell, "a", "line 7")
 
 
-def test_thousands_commas_on_tall_peaks_alone_are_read_far_into_a_long_file():
-    lines = [f"{i / 1000:.3f}\t{i % 900}.5" for i in range(40_000)]
-    lines[39_000] = "39.000\t1,234"
+@pytest.fixture
+def small_blocks(monkeypatch):
+    monkeypatch.setattr(text, "_BLOCK", 4096)
+
+
+def test_thousands_commas_on_tall_peaks_alone_are_read_far_into_a_long_file(small_blocks):
+    lines = [f"{i / 1000:.3f}\t{i % 900}.5" for i in range(4_000)]
+    lines[3_900] = "3.900\t1,234"
     rows = read_rows("\n".join(lines), "a", ReadOptions(), delimiter="\t", first_line=10)
-    assert rows.values[38_999:39_001, 1].tolist() == [38_999 % 900 + 0.5, 1234]
-    assert rows.lines[39_000] == 39_010
+    assert rows.values[3_899:3_901, 1].tolist() == [3_899 % 900 + 0.5, 1234]
+    assert rows.lines[3_900] == 3_910
 
 
-def test_the_line_of_a_fault_is_right_far_into_a_long_file_with_blank_lines():
-    lines = [f"{i};{i},5" for i in range(40_000)]
-    lines[5], lines[39_000] = "", "39000;1.5"
-    with pytest.raises(InputError, match=r"line 39001: '1\.5' has a decimal point"):
+def test_the_line_of_a_fault_is_right_far_into_a_long_file_with_blank_lines(small_blocks):
+    lines = [f"{i};{i},5" for i in range(4_000)]
+    lines[5], lines[3_900] = "", "3900;1.5"
+    with pytest.raises(InputError, match=r"line 3901: '1\.5' has a decimal point"):
         read_rows("\n".join(lines), "a", ReadOptions(), delimiter=";")

@@ -15,6 +15,8 @@ from sstlims.readers.run import ReadOptions
 DELIMITERS = {"tab": "\t", "semicolon": ";", "comma": ",", "space": " "}
 _TOP_LINES = 500
 _TOP_CHARACTERS = 200_000
+_ENOUGH_NUMBERS = 25
+_ONLY_NUMBERS = re.compile(r"[-+.,;\"'\t ]*\d[-+.,;\"'\t \deE]*")
 
 
 class NoTableError(InputError):
@@ -75,11 +77,21 @@ def delimiters(text: str, options: ReadOptions) -> list[str]:
 
 def top_rows(text: str, delimiter: str) -> list[Row]:
     """The rows among the first lines, from which a file's layout is decided."""
+    rows = (_line_row(number, line, delimiter) for number, line in enumerate(_top_lines(text), 1))
+    return [row for row in rows if row.cells]
+
+
+def _top_lines(text: str) -> Iterator[str]:
+    """They end early at a long stretch of bare numbers, which is the body of a table and shows nothing more."""
     lines = text[:_TOP_CHARACTERS].split("\n", _TOP_LINES)
     if len(lines) > _TOP_LINES or (len(text) > _TOP_CHARACTERS and len(lines) > 1):
         lines.pop()
-    rows = (_line_row(number, line, delimiter) for number, line in enumerate(lines, 1))
-    return [row for row in rows if row.cells]
+    stretch = 0
+    for line in lines:
+        yield line
+        stretch = stretch + 1 if _ONLY_NUMBERS.fullmatch(line) else 0
+        if stretch == _ENOUGH_NUMBERS:
+            return
 
 
 def find_grid(text: str, source: str, options: ReadOptions, is_header: Callable[[Row], bool]) -> Grid | None:

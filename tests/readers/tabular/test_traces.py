@@ -144,3 +144,9 @@ def test_a_real_empower_export(test_data):
 def test_a_remark_after_the_unit_of_time_is_passed_over():
     (run,) = read("RT(minutes) - NOT USED BY IMPORT,Intensity\n0.5,1\n1.0,7\n")
     assert run.channel().trace.time.tolist() == [0.5, 1.0]
+
+
+@pytest.mark.parametrize("row", ["100,1,2", "100", "100,1.2.3", "Total,5", "3,1"])
+def test_a_fault_below_the_rows_that_decide_the_layout_is_still_refused(row):
+    with pytest.raises(InputError, match="line 101: "):
+        read("time,signal\n" + "".join(f"{t},1.5\n" for t in range(99)) + f"{row}\n101,1.5\n")
