@@ -28,12 +28,13 @@ def upgrade() -> None:
         "entries",
         sa.Column("seq", SEQUENCE, primary_key=True, autoincrement=False),
         *_required("time"),
+        sa.Column("clock_behind", sa.Integer, nullable=False),
         sa.Column("user", NAME),
         sa.Column("role", NAME),
         *_required("action", "subject", "words", "hash", "key_id", "signature"),
         sa.Column("body", sa.LargeBinary, nullable=False),
     )
-    for name in ("time", "user", "action", "subject"):
+    for name in ("time", "clock_behind", "user", "action", "subject"):
         op.create_index(f"entries_by_{name}", "entries", [name, "seq"])
 
     _guarded_table(

@@ -112,6 +112,7 @@ def entry_index(entry: Entry) -> dict[str, Any]:
     return {
         "seq": entry.seq,
         "time": stamp(entry.time),
+        "clock_behind": int(entry.clock_behind),
         "user": entry.user,
         "role": entry.role and entry.role.value,
         "action": entry.action.value,

@@ -20,6 +20,7 @@ entries = Table(
     metadata,
     Column("seq", SEQUENCE, primary_key=True, autoincrement=False),
     Column("time", NAME, nullable=False),
+    Column("clock_behind", Integer, nullable=False),
     Column("user", NAME),
     Column("role", NAME),
     Column("action", NAME, nullable=False),
@@ -29,7 +30,7 @@ entries = Table(
     Column("key_id", NAME, nullable=False),
     Column("signature", NAME, nullable=False),
     Column("body", LargeBinary, nullable=False),
-    *(Index(f"entries_by_{name}", name, "seq") for name in ("time", "user", "action", "subject")),
+    *(Index(f"entries_by_{name}", name, "seq") for name in ("time", "clock_behind", "user", "action", "subject")),
 )
 
 links = Table(
