@@ -5,12 +5,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from sstlims.demo import simulation
-from sstlims.demo.building import on_sqlite, passwords_file
+from sstlims.demo.building import passwords_file
 from sstlims.errors import InputError
 from sstlims.lab import reporting
 from sstlims.lab.home import Home
 from sstlims.lab.lab import Lab
 from sstlims.lab.results import SampleSet, result_of
+from sstlims.lab.simulated import on_sqlite
 from sstlims.lab.view import View
 from sstlims.reports import wording
 from sstlims.store.files import write_durably

@@ -30,8 +30,9 @@ def demo(
     It has signed reports and an account for each role. Run again, it shows the same lab. It never overwrites a
     lab, and always uses SQLite.
     """
-    from sstlims.demo.building import build, on_sqlite
+    from sstlims.demo.building import build
     from sstlims.demo.tour import tour
+    from sstlims.lab.simulated import on_sqlite
     from sstlims.lab.verify import verify
 
     with on_sqlite():
