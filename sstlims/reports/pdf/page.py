@@ -32,11 +32,12 @@ class PageFrame:
     control: Control | None = None
     outcome: str = ""
     status: str = "pass"
+    uncontrolled_stamp: str = "DRAFT · NOT A CONTROLLED RECORD"
 
     @property
     def stamp(self) -> str:
         if self.control is None:
-            return "DRAFT · NOT A CONTROLLED RECORD"
+            return self.uncontrolled_stamp
         return "APPROVED RECORD" if self.control.approved else "DRAFT"
 
 
