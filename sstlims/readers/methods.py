@@ -1,8 +1,11 @@
 """Method files, in whatever encoding an editor saved them."""
 
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING
 
+from sstlims.errors import InputError
+from sstlims.readers.code_pages import likeliest_code_page
 from sstlims.readers.disk import load
 from sstlims.readers.run import SourceFile
 from sstlims.readers.text import decode_text
@@ -10,11 +13,18 @@ from sstlims.readers.text import decode_text
 if TYPE_CHECKING:
     from sstlims.engine.method import Method
 
+# These signs have the same byte in each of Windows's European code pages.
+_DEPENDS_ON_CODE_PAGE = re.compile(r"\w{0,12}[^\x00-\x7f\xa0µ°±·©®™–—‘’“”]\w{0,12}")
+
 
 def read_method(path: Path | str | SourceFile, encoding: str | None = None) -> tuple["Method", str]:
-    """The method, and the text that it was read from."""
+    """The method, and the text that it was read from. A code page is not guessed, since its names are kept for good."""
     from sstlims.engine.method import parse_method
 
     file = path if isinstance(path, SourceFile) else load(Path(path))
-    text = decode_text(file.data, file.name, encoding).text
+    text, guessed = decode_text(file.data, file.name, encoding)
+    if guessed and (word := _DEPENDS_ON_CODE_PAGE.search(text)):
+        page, line = likeliest_code_page(file.data), text.count("\n", 0, word.start()) + 1
+        cause = f"the file is not UTF-8; save it so, or give --encoding {page} if {word[0]!r} is right"
+        raise InputError(cause, source=file.name, place=f"line {line}")
     return parse_method(text, file.name), text

@@ -25,11 +25,13 @@ def role_named(text: str) -> InjectionRole | None:
 
 
 def propose_role(*names: str | None) -> InjectionRole:
-    """A role to offer, from the first of a file's and a sample's names that has a telling word.
+    """A role to offer. If the names tell none it is `suitability`, so that limits apply."""
+    return told_role(*names) or "suitability"
 
-    With none it is `suitability`, so that limits apply.
-    """
-    return next(filter(None, map(_told_by, filter(None, names))), "suitability")
+
+def told_role(*names: str | None) -> InjectionRole | None:
+    """From the first of a file's and a sample's names that has a telling word."""
+    return next(filter(None, map(_told_by, filter(None, names))), None)
 
 
 def _told_by(name: str) -> InjectionRole | None:

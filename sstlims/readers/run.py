@@ -78,11 +78,15 @@ class RunInfo(Stored):
 
 @dataclass(frozen=True)
 class Run:
-    """One injection. `name` is the source's name, and tells the injections apart where a source holds several."""
+    """One injection. `name` is the source's name, and tells the injections apart where a source holds several.
+
+    It is `open_ended` if its file has no count, length or end marker, so that a part would read as well as the whole.
+    """
 
     name: str
     info: RunInfo
     channels: tuple[Channel, ...]
+    open_ended: bool = False
 
     def channel(self, part: str | None = None) -> Channel:
         """The channel with that name, else the only one whose name contains it."""

@@ -11,17 +11,19 @@ from sstlims.engine.injection import InjectionRole, Preparation
 from sstlims.errors import InputError
 from sstlims.readers import limits
 from sstlims.readers.disk import load
-from sstlims.readers.numbers import NumberFormat, decide_format
+from sstlims.readers.numbers import NumberFormat, decide_format, is_number
 from sstlims.readers.registry import DEFAULT_OPTIONS
 from sstlims.readers.roles import role_named
 from sstlims.readers.run import ReadOptions, SourceFile
 from sstlims.readers.sequence_columns import SequenceColumns, is_sequence_header, sequence_columns
 from sstlims.readers.tabular.grid import Grid, Row, find_grid
+from sstlims.readers.tabular.peak_sections import is_summary
 from sstlims.readers.tabular.workbook import in_sheet, is_workbook, read_sheets
 from sstlims.readers.text import decode_text
 
 _QUANTITIES = ("weight", "dilution", "purity")
 _BLANK = re.compile(r"|[-–—]+|n[./]?a\.?|none|null", re.IGNORECASE)
+_BRACKETED = re.compile(r"[(\[].*[)\]]")
 _NOT_EXCLUDED = re.compile(r"no?|false|0", re.IGNORECASE)
 _NO_REASON = re.compile(r"y(es)?|true|1|x|excluded?", re.IGNORECASE)
 _FRACTION = 1.1
@@ -68,6 +70,8 @@ def _read_grid(grid: Grid, options: ReadOptions, assumptions: tuple[str, ...]) -
         raise InputError(_NO_HEADER, source=grid.source)
     columns = sequence_columns(header, grid.source)
     rows = [row for row in grid.rows if row.line > header.line and row.cells != header.cells and not _is_remark(row)]
+    summaries = [row for row in rows if _is_units_or_total(row, columns, first=row is rows[0])]
+    rows = [row for row in rows if row not in summaries]
     if not rows:
         raise InputError("the sequence lists no injection", source=grid.source, place=header.place)
     grid.check_widths(header, rows)
@@ -75,6 +79,7 @@ def _read_grid(grid: Grid, options: ReadOptions, assumptions: tuple[str, ...]) -
     cells = (row.cell(column).rstrip("% ") for row in rows for column in numeric)
     numbers = decide_format(cells, grid.source, options, grid.delimiter)
     assumptions += numbers.assumptions
+    assumptions += tuple(f"The units or totals on {row.place} of the sequence are not read." for row in summaries)
     if columns.unused:
         assumptions += (f"These columns of the sequence are not read: {', '.join(columns.unused)}.",)
     reader = _RowReader(grid.source, header, columns, numbers)
@@ -86,6 +91,15 @@ def _read_grid(grid: Grid, options: ReadOptions, assumptions: tuple[str, ...]) -
             raise InputError(cause, source=grid.source, place=row.place)
         sequence[name] = SequenceRow(name, reader.preparation(row), reader.exclusion(row), assumptions)
     return list(sequence.values())
+
+
+def _is_units_or_total(row: Row, columns: SequenceColumns, *, first: bool) -> bool:
+    """Neither has a role. Units stand right under the headings, with no number and no file's name."""
+    file, role = (row.cell(columns.fields[name]) for name in ("file", "role"))
+    no_file, no_role = (bool(_BLANK.fullmatch(cell) or _BRACKETED.fullmatch(cell)) for cell in (file, role))
+    if first and no_file and no_role and not any(map(is_number, row.cells)):
+        return True
+    return is_summary(row) and (no_role or role_named(role) is None) and (no_file or file == row.filled[0])
 
 
 def _is_remark(row: Row) -> bool:

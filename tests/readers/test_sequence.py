@@ -103,3 +103,11 @@ def test_a_role_is_proposed_from_whole_words(name, role):
 def test_the_role_resolution_is_known_although_it_ends_in_solution(word):
     [row] = read_sequence(SourceFile("s.csv", f"file,role\na.csv,{word}\n".encode()))
     assert row.preparation.role == "resolution"
+
+
+@pytest.mark.parametrize("totals", ["Total,,50.2", ",Total,50.2", ",,Sum"])
+def test_rows_of_units_and_totals_are_passed_over_and_noted(totals):
+    text = f"file,role,weight\n,,mg\na.cdf,standard,25.1\nTotal,standard,25.1\n{totals}\n"
+    rows = read_sequence(SourceFile("s.csv", text.encode()))
+    assert [row.file for row in rows] == ["a.cdf", "Total"]
+    assert [note.split()[6] for note in rows[0].assumptions] == ["2", "5"]

@@ -56,12 +56,23 @@ def test_damaged_text_is_refused(data, encoding, message):
         decode_text(data, "a", encoding)
 
 
-@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
 def test_a_method_is_read_as_notepad_saves_it(encoding, tmp_path):
     path = tmp_path / "m.toml"
     path.write_bytes(METHOD.replace("\n", "\r\n").encode(encoding))
     method, text = read_method(path)
     assert (method.name, text) == ("Café", METHOD)
+
+
+def test_a_methods_code_page_is_never_guessed_where_it_would_change_a_letter():
+    file = SourceFile("m.toml", METHOD.encode("cp1252"))
+    with pytest.raises(InputError, match=r"line 1: .*--encoding cp1252 if 'Café' is right"):
+        read_method(file)
+    assert read_method(file, "cp1252")[1] == METHOD
+    assert (
+        read_method(SourceFile("m.toml", METHOD.replace("Café", "5 µm, 30 °C").encode("cp1250")))[0].name
+        == "5 µm, 30 °C"
+    )
 
 
 def test_a_bad_method_is_refused_by_its_file_name():

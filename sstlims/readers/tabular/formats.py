@@ -7,7 +7,6 @@ from sstlims.errors import InputError
 from sstlims.readers.format import Format
 from sstlims.readers.run import ReadOptions, Run, Source
 from sstlims.readers.tabular.grid import NoTableError, find_grid
-from sstlims.readers.tabular.labels import VERSION
 from sstlims.readers.tabular.peak_columns import is_peak_header
 from sstlims.readers.tabular.peak_headings import FIELD_NAMES
 from sstlims.readers.tabular.peak_tables import read_peak_table
@@ -15,8 +14,6 @@ from sstlims.readers.tabular.traces import read_trace_table
 from sstlims.readers.tabular.workbook import in_sheet, is_workbook, read_sheets
 from sstlims.readers.text import Decoded, decode_text, head
 
-_TEXT = "Delimited text"
-_WORKBOOK = "Excel workbook"
 _BINARY_OR_MARKUP = re.compile(r"[\x00-\x08\x0e-\x19]|\A\s*(%PDF|<\?xml|<!doctype|<html|\{\s*\")", re.IGNORECASE)
 _MAPPABLE = ("time", "signal", *FIELD_NAMES)
 
@@ -70,7 +67,7 @@ def _check_sheets_differ(tables: dict[str, list[Run]], source: str) -> None:
                 raise InputError(cause, source=source)
 
 
-def _read_table(decoded: Decoded, source: str, format_name: str, options: ReadOptions) -> list[Run]:
+def _read_table(decoded: Decoded, source: str, format: Format, options: ReadOptions) -> list[Run]:
     for field in options.columns:
         if field not in _MAPPABLE:
             nearest = get_close_matches(field, _MAPPABLE, 1, cutoff=0)[0]
@@ -80,8 +77,10 @@ def _read_table(decoded: Decoded, source: str, format_name: str, options: ReadOp
     if not {"time", "signal"} & set(options.columns):
         grid = find_grid(decoded.text, source, options, lambda row: is_peak_header(row, options.columns))
         if grid:
-            return read_peak_table(grid, format_name, options, decoded.assumptions)
-    return [read_trace_table(decoded, source, format_name, options)]
+            return read_peak_table(grid, format, options, decoded.assumptions)
+    return [read_trace_table(decoded, source, format, options)]
 
 
-FORMATS = (Format(_WORKBOOK, VERSION, _is_workbook, _read_workbook), Format(_TEXT, VERSION, _is_text, _read_text))
+_WORKBOOK = Format("Excel workbook", "1", _is_workbook, _read_workbook)
+_TEXT = Format("Delimited text", "1", _is_text, _read_text)
+FORMATS = (_WORKBOOK, _TEXT)

@@ -1,14 +1,15 @@
 """What a table says about its injection, in title rows such as 'Sample Name: SST 1' or in columns of those names."""
 
 import re
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
+from itertools import pairwise
 
-from sstlims.readers.dates import read_date
+from sstlims.readers.format import Format
+from sstlims.readers.notes import Notes
+from sstlims.readers.numbers import is_number
 from sstlims.readers.run import ReadOptions, RunInfo
 from sstlims.readers.tabular.grid import Row
-from sstlims.readers.tabular.headings import squash
-
-VERSION = "1"
+from sstlims.readers.tabular.headings import split_unit, squash
 
 # The first spelling that a table has is the one used.
 LABELS = {
@@ -21,15 +22,18 @@ LABELS = {
     "instrument": "instrument|instrument name|system name|system",
     "operator": "operator|acquired by|acq operator|analyst",
     "acquired": "date acquired|acquired|acquired at|injection date|injection date/time|inject time|injection time|"
-    "acquisition date|acquisition time|injection acquired date",
+    "acquisition date|acquisition time|sample injected|injection acquired date",
     "channel": "channel|channel name|signal|signal name|signal description|detector",
 }
 _TITLE_LABELS = {
     **LABELS,
-    "component": "peak name|component|component name|compound|compound name",
+    "component": "peak name|component|component name|compound|compound name|by component",
+    "compound_id": "id#",
+    "name": "name",
     "points": "points|data points|number of points|# of points|point count",
+    "run_time": "run time|stop time|data end",
     "time_unit": "time unit|time units|x unit|x units|x axis unit|x axis units",
-    "unit": "signal unit|signal units|y unit|y units|y axis unit|y axis units",
+    "unit": "signal unit|signal units|y unit|y units|y axis unit|y axis units|detector unit",
 }
 _BY_SPELLING = {squash(name): key for key, names in _TITLE_LABELS.items() for name in names.split("|")}
 
@@ -41,30 +45,25 @@ def title_labels(row: Row) -> dict[str, str]:
     for index, cell in enumerate(cells):
         name, colon, value = (*re.split(r"([:=])", cell.lstrip("# "), maxsplit=1), "", "")[:3]
         following = cells[index + 1] if index + 1 < len(cells) else ""
-        key = _BY_SPELLING.get(squash(name))
+        bare, unit = split_unit(name.strip())
+        is_run_time = _BY_SPELLING.get(squash(bare)) == "run_time"
+        key = "run_time" if is_run_time else _BY_SPELLING.get(squash(name))
         if key and (colon or (index == 0 and len(cells) == 2)):
-            found[key] = value.strip() or ("" if following.endswith(":") else following)
+            value = value.strip() or ("" if following.endswith(":") else following)
+            found[key] = value + unit if is_run_time else value
     return found
 
 
-def run_info(
-    format_name: str,
-    labels: Mapping[str, str],
-    options: ReadOptions,
-    assumptions: Iterable[str],
-    warnings: Iterable[str],
-) -> RunInfo:
-    acquired = read_date(labels.get("acquired"), options)
-    return RunInfo(
-        format=format_name,
-        reader_version=VERSION,
-        sample_name=labels.get("sample_name") or None,
-        vial=labels.get("vial") or None,
-        volume=labels.get("volume") or None,
-        instrument=labels.get("instrument") or None,
-        operator=labels.get("operator") or None,
-        acquired_at=acquired.acquired_at,
-        acquired_text=acquired.acquired_text,
-        assumptions=tuple(dict.fromkeys((*assumptions, *acquired.assumptions))),
-        warnings=tuple(dict.fromkeys((*warnings, *acquired.warnings))),
-    )
+def labels_below(names: Row, values: Row) -> dict[str, str]:
+    """The labels in a row of values under a row of names, as Empower exports them; none if `names` is not such."""
+    if any(is_number(cell) or cell.endswith(":") for cell in names.cells):
+        return {}
+    keys = [_BY_SPELLING.get(squash(cell)) for cell in names.cells]
+    if not any(a != b and a in LABELS and b in LABELS for a, b in pairwise(keys)):
+        return {}
+    return {key: values.cell(column) for column, key in enumerate(keys) if key and key in LABELS}
+
+
+def run_info(format: Format, labels: Mapping[str, str], options: ReadOptions, notes: Notes) -> RunInfo:
+    details = {key: labels.get(key) for key in ("sample_name", "vial", "volume", "instrument", "operator")}
+    return notes.info(format, options, [labels.get("acquired")], details)

@@ -19,7 +19,7 @@ _AREA_UNITS = {
     for times in ("", "x")
     for time in ("s", "sec", "min")
 }
-_TIMES = re.compile(r"(.+?)\s*[*·×]\s*(s|sec|min)")
+_TIMES = re.compile(r"(.+?)\s*[*·×]\s*(s|sec|min|秒)")
 _MAPPED = -1
 
 
@@ -60,18 +60,22 @@ def is_peak_header(row: Row, mapping: Mapping[str, str]) -> bool:
 
 def peak_columns(headings: Sequence[str], source: str, place: str, options: ReadOptions) -> PeakColumns:
     candidates = defaultdict(list)
-    for column in sorted(_recognise(headings, options.columns), key=lambda column: column.rank):
+    # LabSolutions heads several unused columns alike, so a repeated heading comes last.
+    found = _recognise(headings, options.columns)
+    for column in sorted(found, key=lambda c: (c.rank != _MAPPED and headings.count(c.heading) > 1, c.rank)):
         candidates[column.field].append(column)
     for field, heading in options.columns.items():
         if field in PEAK_FIELDS and not any(column.rank == _MAPPED for column in candidates.get(field, ())):
             raise InputError(f"--columns {field}={heading} matches no column", source=source, place=place)
     for field, (best, *others) in candidates.items():
         if others and others[0].rank == best.rank and field in PEAK_FIELDS:
-            cause = (
-                f"{best.heading!r} and {others[0].heading!r} both give {field}; choose with --columns {field}=HEADING"
-            )
+            alike = best.heading == others[0].heading
+            remedy = "export a row for each peak" if alike else f"choose with --columns {field}=HEADING"
+            cause = f"{best.heading!r} and {others[0].heading!r} both give {field}; {remedy}"
             raise InputError(cause, source=source, place=place)
     by_field = {c.field: c for c in sorted((best for best, *_ in candidates.values()), key=lambda c: c.index)}
+    if _numbers_injections(by_field):
+        by_field["injection"] = by_field.pop("number")
     times, time_notes = _time_scales(by_field, source, place, options)
     unit, area, area_notes = _area_scale(by_field, source, place)
     used = {column.index for column in by_field.values()}
@@ -81,10 +85,19 @@ def peak_columns(headings: Sequence[str], source: str, place: str, options: Read
     return PeakColumns(by_field, scales, unit, [*time_notes, *area_notes, *notes])
 
 
+def _numbers_injections(by_field: dict[str, Column]) -> bool:
+    """In Chromeleon's summary of one component, 'No.' stands before 'Injection Name' and is not a peak's number."""
+    number, sample = by_field.get("number"), by_field.get("sample_name")
+    if not number or not sample or {"injection", "component"} & set(by_field):
+        return False
+    return squash(number.heading) == "no" and number.index < sample.index
+
+
 def is_unit(text: str) -> bool:
     """Whether a cell of a second header row is a unit, or the edition that a figure follows."""
     key = squash(text)
-    return key in MINUTES_PER or key in _AREA_UNITS or key in SIGNAL_UNITS or key in ("%", "ep", "usp", "jp", "aia")
+    known = key in MINUTES_PER or key in _AREA_UNITS or key in SIGNAL_UNITS or key in ("%", "ep", "usp", "jp", "aia")
+    return known or bool(_TIMES.fullmatch(text.strip("()[]")))
 
 
 def _recognise(headings: Sequence[str], mapping: Mapping[str, str]) -> list[Column]:

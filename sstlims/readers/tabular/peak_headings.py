@@ -22,12 +22,13 @@ def _under(editions: str, *names: str) -> str:
 
 # USP and JP have each used two formulas, so their name on a column does not say which; EP has had only one.
 FIGURES = {
-    "retention_time": "rt|ret time|r time|tr|retention|apex time|apex rt|retentionszeit|time",
+    "retention_time": "rt|ret time|r time|tr|retention|apex time|apex rt|retentionszeit|temps de rétention|"
+    "tiempo de retención|время удерживания|保留时间|保持時間|time",
     "start": "start time|i time|begin time|time start|initial time",
     "end": "end time|f time|stop time|stop|time end|final time",
-    "area": "fläche",
-    "height": "höhe",
-    "area_percent": "area %|% area|relative area|rel area|area perc|area pct",
+    "area": "fläche|aire|área|площадь|面积|峰面积|面積",
+    "height": "höhe|hauteur|altura|высота|高度|峰高|高さ",
+    "area_percent": "area %|% area|relative area|rel area|area perc|area pct|relative fläche|% 面积|面积%|面積%",
     "amount": "conc|concentration",
     **{name: _WIDTH.format(f"{level:g}") + _HALF_WIDTH * (level == 50) for name, level in WIDTH_LEVELS.items()},
     "width_baseline": "width @ baseline",
@@ -36,13 +37,14 @@ FIGURES = {
     "front_5": "f @ 5%|f at 5%|left width 5%",
     "plates_half_height": _under("ep", *_PLATE_WORDS),
     "plates_5_sigma": "5 sigma plate count",
-    "plates": f"{_under('usp', *_PLATE_WORDS)}|{'|'.join(_PLATE_WORDS)}|plate #|{_under('jp', *_PLATE_WORDS)}",
+    "plates": f"{_under('usp', *_PLATE_WORDS)}|{'|'.join(_PLATE_WORDS)}|plate #|{_under('jp', *_PLATE_WORDS)}|"
+    "理论塔板数|理論段数",
     "tailing": f"{_under('usp', 'tailing', 'tailing factor', 'tail')}|tailing factor|tailing f|tail factor|tail|"
-    f"symmetry factor|{_under('ep usp jp', 'asymmetry', 'asym', 'symmetry factor')}",
+    f"symmetry factor|{_under('ep usp jp', 'asymmetry', 'asym', 'symmetry factor')}|拖尾因子|シンメトリー係数",
     "asymmetry_10": "asym @ 10|asym @ 10%|asymmetry 10%|asymmetry 10 perc|asymmetry aia|asym aia",
     "asymmetry_4_4": "asym @ 4.4|asym @ 4.4%",
     "resolution_half_height": f"{_under('ep jp', 'resolution', 'resol')}|usp resolution (hh)",
-    "resolution": f"{_under('usp', 'resolution', 'resol')}|resol|rs",
+    "resolution": f"{_under('usp', 'resolution', 'resol')}|resol|rs|分离度|分離度",
     "retention_factor": "k'|k prime|capacity factor",
     "selectivity": "sep factor|separation factor|alpha",
     "relative_retention_time": "rrt|rt ratio",
@@ -51,9 +53,9 @@ FIGURES = {
     "signal_to_noise_empower": "usp s/n",
 }
 WORDS = {
-    "component": "peak name|component name|compound|compound name|name|analyte|peak",
+    "component": "peak name|component name|compound|compound name|name|analyte|peak|名称|化合物名",
     "code": "int type|type|mark|baseline code",
-    "number": "peak #|peak no|peak number|no|#|pk #",
+    "number": "peak #|peak no|peak number|no|nr|#|pk #|峰号|ピーク#",
     **LABELS,
 }
 FIELD_NAMES = (*PEAK_FIELDS, *WORDS)

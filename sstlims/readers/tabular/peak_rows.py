@@ -1,11 +1,10 @@
 """One row of a peak table, as a peak."""
 
-from dataclasses import dataclass
-
 from sstlims.engine.fields import FIELDS
 from sstlims.engine.trace import ImportedPeak
 from sstlims.errors import InputError
 from sstlims.readers.numbers import NumberFormat
+from sstlims.readers.resolution import ListedPeak
 from sstlims.readers.tabular.grid import Row
 from sstlims.readers.tabular.peak_columns import PeakColumns
 from sstlims.readers.tabular.peak_sections import has_no_value
@@ -14,15 +13,6 @@ _MAY_BE_ZERO = ("start", "amount")
 # The engine reports a negative area or height as a failed integration.
 _MAY_BE_NEGATIVE = ("start", "area", "height", "area_percent", "retention_factor", "selectivity")
 _NULLS = (-1, -9999)
-
-
-@dataclass(frozen=True)
-class ListedPeak:
-    """`number` is the peak's number in its data system, where the table gives it."""
-
-    peak: ImportedPeak
-    place: str
-    number: int | None
 
 
 def read_peak(
@@ -68,8 +58,9 @@ def _fault(figures: dict[str, float]) -> str | None:
         if value < 0 and not FIELDS[field].signed and field not in _MAY_BE_NEGATIVE:
             return f"{field} is {value:g}, and cannot be negative; check the column"
     time = figures["retention_time"]
-    if figures.get("width_50", 0) >= time:
-        return "the width at half height is more than the retention time; state each column's unit, as in 'Width (s)'"
     if not figures.get("start", time) <= time <= figures.get("end", time):
         return "the retention time is not between the peak's start and end; check the columns and their units"
+    base = figures["end"] - figures["start"] if {"start", "end"} <= figures.keys() else time
+    if figures.get("width_50", 0) >= min(time, 3 * base or time):
+        return "the width at half height is too wide for the peak's times; state each column's unit, as in 'Width (s)'"
     return None

@@ -4,20 +4,31 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field
+from statistics import median
 
-from sstlims.engine.trace import Channel
+from sstlims.engine.trace import Channel, ImportedPeak
 from sstlims.errors import InputError
-from sstlims.readers.numbers import NumberFormat, decide_format
+from sstlims.readers.format import Format
+from sstlims.readers.notes import Notes
+from sstlims.readers.numbers import NumberFormat, decide_format, is_number
+from sstlims.readers.resolution import DOUBT, ListedPeak, against_previous, direction
 from sstlims.readers.run import ReadOptions, Run
+from sstlims.readers.tabular.cuts import check_last_number
 from sstlims.readers.tabular.grid import Grid, Row
 from sstlims.readers.tabular.labels import LABELS, run_info
-from sstlims.readers.tabular.peak_rows import ListedPeak, read_peak
+from sstlims.readers.tabular.peak_rows import read_peak
 from sstlims.readers.tabular.peak_sections import Section, find_sections
-from sstlims.readers.tabular.resolution import against_previous
 
 _IDENTITY = ("file", "sample_name", "injection", "injection_id", "vial", "acquired")
 _UNNAMED = re.compile(r"(unknown|unidentified|unk|unnamed|unspecified)( peak| impurity)?|peak|\?+", re.IGNORECASE)
 _CHANNEL = "Peak table"
+_CHROMELEON = re.compile(
+    r"injection name|ret\.time|rel(\.|ative )area|asym\w*\.? ?\((ep|usp|aia)|\* ?min", re.IGNORECASE
+)
+_SIXTY_TIMES = (
+    "The widths are about 60 times what the areas and heights imply: either they are in seconds, or the areas are in "
+    "signal × minutes. State the units in the headings."
+)
 
 
 @dataclass
@@ -29,17 +40,36 @@ class _Injection:
     warnings: list[str] = field(default_factory=list)
 
 
-def read_peak_table(grid: Grid, format_name: str, options: ReadOptions, assumptions: tuple[str, ...]) -> list[Run]:
+def read_peak_table(grid: Grid, format: Format, options: ReadOptions, assumptions: tuple[str, ...]) -> list[Run]:
     sections = find_sections(grid, options)
-    cells = (s.columns.cell(row, name) for s in sections for row in s.rows for name in s.columns.scales)
-    numbers = decide_format(cells, grid.source, options, grid.delimiter)
+    numbers = _number_format(sections, grid, options)
+    shared = Notes([*assumptions, *numbers.assumptions])
+    _check_open_end(sections, grid, shared)
     injections = _injections(sections, numbers, grid.source)
     names = _names([injection.labels for injection in injections], grid.source)
-    assumptions += numbers.assumptions
     return [
-        _run(name, injection, grid.source, format_name, options, assumptions)
+        _run(name, injection, grid.source, format, options, shared.copy())
         for name, injection in zip(names, injections, strict=True)
     ]
+
+
+def _number_format(sections: list[Section], grid: Grid, options: ReadOptions) -> NumberFormat:
+    """No peak elutes after a thousand minutes, so the mark in such a time as 2.133 is decimal. A 0 after it says so."""
+    cells = []
+    for section in sections:
+        for name, scale in section.columns.scales.items():
+            column = [section.columns.cell(row, name) for row in section.rows]
+            in_minutes = name == "retention_time" and scale == 1
+            cells += [re.sub(r"([.,]\d{3})$", r"\g<1>0", cell) for cell in column] if in_minutes else column
+    return decide_format(cells, grid.source, options, grid.delimiter)
+
+
+def _check_open_end(sections: list[Section], grid: Grid, notes: Notes) -> None:
+    for section in sections:
+        *above, last = section.rows or [section.header]
+        if last.line == grid.open_end and len(last.cells) == last.width and is_number(last.cells[-1]):
+            column = (cell for row in above if is_number(cell := row.cell(last.width - 1)))
+            check_last_number(list(column), last.cells[-1], grid.source, last.place, notes)
 
 
 def _injections(sections: list[Section], numbers: NumberFormat, source: str) -> list[_Injection]:
@@ -50,7 +80,8 @@ def _injections(sections: list[Section], numbers: NumberFormat, source: str) -> 
         titles = section.labels if set(section.labels) & set(_IDENTITY) else titles | section.labels
         # Tables under the same titles are replicates, unless their rows say which injection they are from.
         under = tuple(titles.get(key, "") for key in (*_IDENTITY, "channel", "component"))
-        tables[under] += not set(section.columns.by_field) & set(_IDENTITY)
+        continued = index > 0 and _continues(section, sections[index - 1])
+        tables[under] += not continued and not set(section.columns.by_field) & set(_IDENTITY)
         for row, labels in _labelled_rows(section, titles):
             key = (tables[under], *(labels.get(key, "") for key in _IDENTITY))
             injection = injections.setdefault(key, _Injection(labels))
@@ -66,6 +97,14 @@ def _injections(sections: list[Section], numbers: NumberFormat, source: str) -> 
             else:
                 injection.warnings.append(f"The table at {section.header.place} lists no peak.")
     return list(injections.values())
+
+
+def _continues(section: Section, before: Section) -> bool:
+    """A report repeats its headings on each page, and numbers the peaks straight on."""
+    if not section.rows or not before.rows:
+        return False
+    last, first = before.columns.cell(before.rows[-1], "number"), section.columns.cell(section.rows[0], "number")
+    return last.isdecimal() and first == str(int(last) + 1)
 
 
 def _labelled_rows(section: Section, titles: dict[str, str]) -> Iterator[tuple[Row | None, dict[str, str]]]:
@@ -97,14 +136,12 @@ def _names(labels: list[dict[str, str]], source: str) -> list[str]:
     return names
 
 
-def _run(
-    name: str, injection: _Injection, source: str, format_name: str, options: ReadOptions, assumptions: tuple[str, ...]
-) -> Run:
+def _run(name: str, injection: _Injection, source: str, format: Format, options: ReadOptions, notes: Notes) -> Run:
     sections = list(injection.sections.values())
-    assumed = [*assumptions, *(note for section in sections for note in section.columns.assumptions)]
-    if passed := [row for section in sections for row in section.passed_over]:
-        assumed.append(f"These rows are not read as peaks: {', '.join(r.filled[0][:30] for r in passed[:12])}.")
-    warnings = list(injection.warnings)
+    notes.assumptions += [note for section in sections for note in section.columns.assumptions]
+    if passed := [row.filled[0][:30] for section in sections for row in section.passed_over]:
+        notes.assumptions.append(f"These rows are not read as peaks: {', '.join(passed[:12])}.")
+    notes.warnings += injection.warnings
     channels = []
     for channel, listed in injection.channels.items():
         unit, *others = sorted(injection.units[channel])
@@ -112,13 +149,26 @@ def _run(
             raise InputError(f"the tables of one injection are in both {unit!r} and {others[0]!r}", source=source)
         _check_one_injection(listed, source)
         in_order = sorted(listed, key=lambda entry: entry.peak.figures["retention_time"])
-        peaks, notes, doubts = against_previous(in_order, sections, source, options)
+        against = direction(in_order, options, from_chromeleon=any(map(_is_from_chromeleon, sections)))
+        if against is None:
+            raise InputError(DOUBT, source=source, place=in_order[0].place)
+        peaks = against_previous(in_order, against, notes)
         if in_order != listed and not all(peak.name for peak in peaks):
-            doubts.append("The peaks are not in time order; check that the table holds one injection.")
-        assumed += notes
-        warnings += doubts
-        channels.append(Channel(channel, unit, peaks=tuple(peaks)))
-    return Run(name, run_info(format_name, injection.labels, options, assumed, warnings), tuple(channels))
+            notes.warnings.append("The peaks are not in time order; check that the table holds one injection.")
+        notes.warnings += _unit_doubts(peaks)
+        channels.append(Channel(channel, unit, peaks=peaks))
+    return Run(name, run_info(format, injection.labels, options, notes), tuple(channels), open_ended=True)
+
+
+def _is_from_chromeleon(section: Section) -> bool:
+    return any(map(_CHROMELEON.search, section.headings)) or any("n.a." in row.cells for row in section.rows)
+
+
+def _unit_doubts(peaks: tuple[ImportedPeak, ...]) -> list[str]:
+    """Area over height is close to the width at half height, unless seconds were taken for minutes or the reverse."""
+    sized = (p.figures for p in peaks if all(p.figures.get(name, 0) > 0 for name in ("area", "height", "width_50")))
+    ratios = [60 * figures["width_50"] * figures["height"] / figures["area"] for figures in sized]
+    return [_SIXTY_TIMES] if ratios and 30 < median(ratios) < 120 else []
 
 
 def _check_one_injection(listed: list[ListedPeak], source: str) -> None:

@@ -9,36 +9,15 @@ from sstlims.errors import InputError
 from sstlims.readers.numbers import is_number
 from sstlims.readers.run import ReadOptions
 from sstlims.readers.tabular.grid import NoTableError, Row, delimiters, top_rows
-from sstlims.readers.tabular.headings import MINUTES_PER, after_name, minutes_per, squash, with_unit
+from sstlims.readers.tabular.headings import MINUTES_PER, after_name, minutes_per, split_unit, squash, with_unit
 from sstlims.readers.tabular.labels import title_labels
+from sstlims.readers.tabular.peak_headings import spellings
 
-_TIME_NAMES = [
-    "time",
-    "t",
-    "x",
-    "rt",
-    "tr",
-    "rtime",
-    "rettime",
-    "retention",
-    "retentiontime",
-    "runtime",
-    "elapsedtime",
-    "zeit",
-    "retentionszeit",
-    "temps",
-    "tiempo",
-    "tempo",
-    "tijd",
-    "tid",
-    "czas",
-    "время",
-    "时间",
-    "保留时间",
-    "時間",
-    "保持時間",
-    "시간",
-]
+_TIME_WORDS = (
+    "time t x rt tr rtime rettime retention retentiontime runtime elapsedtime zeit retentionszeit temps tiempo tempo "
+    "tijd tid czas время 时间 保留时间 時間 保持時間 시간"
+)
+_TIME_NAMES = _TIME_WORDS.split()
 _COUNTER = re.compile(r"#|#?(index|idx|points?|no|nr|row|scan|id)#?|unnamed\d+|step(s|sec|min)?|datapoint")
 _NOT_A_DETECTOR = re.compile(r"pressure|temperature|flow|gradient|^%[a-d]$|^temp(c|degc)?$")
 _NO_VALUE = re.compile(r"[+-]?(nan|inf|infinity)", re.IGNORECASE)
@@ -199,9 +178,16 @@ def _is_counter(heading: str) -> bool:
     return not heading or bool(_COUNTER.fullmatch(squash(heading)))
 
 
+def _is_area(heading: str) -> bool:
+    return spellings().get(squash(split_unit(heading)[0]), ("",))[0] == "area"
+
+
 def _signals(
     headings: list[str], numeric: list[int], data: list[Row], source: str, options: ReadOptions
 ) -> dict[int, int]:
+    if "signal" not in options.columns and any(map(_is_area, headings)):
+        cause = "a table with areas is a peak table; name its column of times with --columns retention_time=HEADING"
+        raise InputError(cause, source=source)
     times = _mapped("time", headings, numeric, source, options) or _time_columns(headings, numeric, data, source)
     signals = _mapped("signal", headings, numeric, source, options) or [
         column

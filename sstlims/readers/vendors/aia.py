@@ -5,13 +5,14 @@ import numpy as np
 from sstlims.engine.trace import Array, Channel, Trace
 from sstlims.errors import InputError
 from sstlims.readers.format import Format
+from sstlims.readers.notes import Notes, first_of
 from sstlims.readers.run import ReadOptions, Run, RunInfo, Source
+from sstlims.readers.tabular.headings import MINUTES_PER
 from sstlims.readers.vendors.aia_peaks import read_peaks
 from sstlims.readers.vendors.netcdf import Dataset, read_netcdf
-from sstlims.readers.vendors.notes import Notes, first_of
 from sstlims.readers.vendors.peak_tables import is_stated
 from sstlims.readers.vendors.peak_units import in_trace_units
-from sstlims.readers.vendors.signals import MINUTES_PER, require_detector, time_unit
+from sstlims.readers.vendors.signals import require_detector, time_unit
 
 _FILL = 9.9e36
 _SLOWEST_STEP_MINUTES = 0.09

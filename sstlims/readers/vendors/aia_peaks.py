@@ -6,8 +6,8 @@
 import numpy as np
 
 from sstlims.engine.trace import Array, Trace
+from sstlims.readers.notes import Notes
 from sstlims.readers.vendors.netcdf import Dataset
-from sstlims.readers.vendors.notes import Notes
 from sstlims.readers.vendors.peak_tables import Peaks, imported_peak, in_order, is_stated
 
 _FIGURES = {

@@ -16,13 +16,14 @@ from sstlims.engine.trace import Array, Channel, Trace
 from sstlims.errors import InputError
 from sstlims.readers import limits
 from sstlims.readers.format import Format
+from sstlims.readers.notes import Notes, run_name
 from sstlims.readers.run import ReadOptions, Run, RunInfo, Source
+from sstlims.readers.tabular.headings import MINUTES_PER
 from sstlims.readers.vendors.asm_peaks import read_peaks
 from sstlims.readers.vendors.asm_values import Node, find, find_all, quantity, text_of
 from sstlims.readers.vendors.exports import export_text, opening
-from sstlims.readers.vendors.notes import Notes, run_name
 from sstlims.readers.vendors.peak_units import in_trace_units
-from sstlims.readers.vendors.signals import MINUTES_PER, is_status_trace, time_unit
+from sstlims.readers.vendors.signals import is_status_trace, time_unit
 
 _OPENING = re.compile(r'\s*\{.*("\$asm\.manifest"|chromatography aggregate document")', re.DOTALL)
 _CUBE = "chromatogram data cube"
@@ -45,11 +46,13 @@ def _read(source: Source, options: ReadOptions) -> list[Run]:
     if not injections:
         raise InputError("the file holds no liquid or gas chromatogram and no peak list; convert the data again")
     instrument = text_of(find(root, "device system document"), "asset management identifier", "model number")
+    system = find(root, "data system document")
+    from_chromeleon = "chromeleon" in text_of(system, "software name", "ASM converter name").casefold()
     runs = []
     for number, measurements in enumerate(injections.values(), 1):
         name, notes = run_name(source.name, number, len(injections)), shared.copy()
         try:
-            channels = _told_apart([_channel(measurement, options, notes) for measurement in measurements])
+            channels = _told_apart([_channel(each, options, notes, from_chromeleon) for each in measurements])
         except InputError as error:
             raise InputError(error.cause, source=name, place=error.place) from error
         runs.append(Run(name, _info(measurements[0], instrument, options, notes), channels))
@@ -85,13 +88,13 @@ def _injection(measurement: Node, document: int) -> tuple[object, ...]:
     return (*marks, text_of(sample, "sample identifier", "written name"), None if all(marks) else document)
 
 
-def _channel(measurement: Node, options: ReadOptions, notes: Notes) -> Channel:
+def _channel(measurement: Node, options: ReadOptions, notes: Notes, from_chromeleon: bool) -> Channel:
     cube = find(measurement, _CUBE)
     name = _name(measurement, cube)
+    peaks, height_unit = read_peaks(measurement, options, notes, from_chromeleon=from_chromeleon)
     if not cube:
-        peaks, unit = read_peaks(measurement)
         notes.warnings.append(f"{name} has no trace to confirm the unit of its heights and areas; kept as written.")
-        return Channel(name, unit, None, peaks)
+        return Channel(name, height_unit, None, peaks)
     unit = text_of(find(find(cube, "cube-structure"), "measures"), "unit")
     if not unit:
         notes.assumptions.append(f"{name} states no signal unit.")
@@ -101,7 +104,6 @@ def _channel(measurement: Node, options: ReadOptions, notes: Notes) -> Channel:
     if time.size != signal.size:
         raise InputError(f"it has {time.size:,} times for {signal.size:,} values; convert it again", place=_CUBE)
     trace = Trace(time * _minutes_per_unit(measurement, time, options, notes), signal)
-    peaks, _ = read_peaks(measurement)
     return Channel(name, unit, trace, in_trace_units(peaks, trace, name, notes) if peaks else peaks)
 
 

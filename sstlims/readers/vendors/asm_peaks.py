@@ -4,9 +4,13 @@
 """
 
 from sstlims.engine.trace import ImportedPeak
+from sstlims.readers.notes import Notes
+from sstlims.readers.resolution import ListedPeak, against_previous, direction
+from sstlims.readers.run import ReadOptions
+from sstlims.readers.tabular.headings import MINUTES_PER
 from sstlims.readers.vendors.asm_values import Node, find, find_all, quantity, text_of
-from sstlims.readers.vendors.peak_tables import Peaks, imported_peak, in_order
-from sstlims.readers.vendors.signals import MINUTES_PER, time_unit
+from sstlims.readers.vendors.peak_tables import Peaks, imported_peak
+from sstlims.readers.vendors.signals import time_unit
 
 _TIMES = {
     "retention time": "retention_time",
@@ -34,13 +38,22 @@ _FIGURES = {
 }
 
 
-def read_peaks(measurement: Node) -> tuple[Peaks | None, str]:
+def read_peaks(
+    measurement: Node, options: ReadOptions, notes: Notes, *, from_chromeleon: bool
+) -> tuple[Peaks | None, str]:
     """The last list's peaks, which are those of the latest processing, and the unit of their heights."""
     lists = list(find_all(measurement, "peak list"))
     if not lists:
         return None, ""
-    rows = list(find_all(lists[-1], "peak"))
-    return in_order(map(_peak, rows)), text_of(find(lists[-1], "peak height"), "unit")
+    listed = [ListedPeak(peak, "", _number(row)) for row in find_all(lists[-1], "peak") if (peak := _peak(row))]
+    listed.sort(key=lambda entry: entry.peak.figures["retention_time"])
+    peaks = against_previous(listed, direction(listed, options, from_chromeleon=from_chromeleon), notes)
+    return peaks, text_of(find(lists[-1], "peak height"), "unit")
+
+
+def _number(row: Node) -> int | None:
+    index = text_of(row, "peak index")
+    return int(index) if index.isdecimal() else None
 
 
 def _peak(row: Node) -> ImportedPeak | None:

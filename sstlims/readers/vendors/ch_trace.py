@@ -11,9 +11,9 @@ import numpy as np
 from sstlims.engine.trace import Array, Trace
 from sstlims.errors import InputError
 from sstlims.readers import limits
+from sstlims.readers.notes import Notes
 from sstlims.readers.vendors import ch_values
 from sstlims.readers.vendors.ch_header import FIRST_DIFFERENCE_TYPES, Header, Summary
-from sstlims.readers.vendors.notes import Notes
 
 _TIME_PLACE = "header, run times"
 

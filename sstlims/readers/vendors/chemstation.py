@@ -6,13 +6,13 @@ from dataclasses import dataclass
 from sstlims.engine.trace import Channel, Trace
 from sstlims.errors import InputError
 from sstlims.readers.format import Format
+from sstlims.readers.notes import Notes, run_name
 from sstlims.readers.run import ReadOptions, Run, Source, SourceFile
 from sstlims.readers.vendors.acaml import AcamlSignal, is_acaml, parse_acaml, read_signals
 from sstlims.readers.vendors.agilent_results import SignalResults, channel_name, same_moment, signal_id, within
 from sstlims.readers.vendors.ch_header import TYPES, Header, file_type, read_header
 from sstlims.readers.vendors.ch_trace import read_trace
 from sstlims.readers.vendors.chemstation_reports import read_reports
-from sstlims.readers.vendors.notes import Notes, run_name
 from sstlims.readers.vendors.signals import is_status_trace
 
 _LONGEST_OLD_NAME = 15

@@ -9,13 +9,13 @@ from xml.etree.ElementTree import Element
 
 from sstlims.engine.trace import ImportedPeak
 from sstlims.errors import InputError
+from sstlims.readers.notes import Notes
 from sstlims.readers.numbers import NumberFormat
 from sstlims.readers.rows import split_cells
 from sstlims.readers.run import ReadOptions, SourceFile
 from sstlims.readers.safe_xml import parse_xml
 from sstlims.readers.text import decode_text, head
 from sstlims.readers.vendors.agilent_results import SignalResults, signal_id
-from sstlims.readers.vendors.notes import Notes
 from sstlims.readers.vendors.peak_tables import imported_peak, in_order
 
 _XML_FIGURES = {

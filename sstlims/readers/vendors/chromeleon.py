@@ -7,12 +7,14 @@ import numpy as np
 from sstlims.engine.trace import Array, Channel, Trace
 from sstlims.errors import InputError
 from sstlims.readers.format import Format
+from sstlims.readers.lengths import check_count, stated_count
+from sstlims.readers.notes import Notes, first_of
 from sstlims.readers.numbers import NumberFormat, decide_format, is_number
 from sstlims.readers.rows import read_rows, split_cells
 from sstlims.readers.run import ReadOptions, Run, RunInfo, Source
-from sstlims.readers.vendors.exports import check_count, check_last_row, export_text, opening, stated_count
-from sstlims.readers.vendors.notes import Notes, first_of
-from sstlims.readers.vendors.signals import MINUTES_PER, require_detector, wavelength_column
+from sstlims.readers.tabular.headings import MINUTES_PER
+from sstlims.readers.vendors.exports import check_last_row, export_text, opening
+from sstlims.readers.vendors.signals import require_detector, wavelength_column
 
 _OPENING = re.compile(
     r'^"?(?:(?:raw|chromatogram) data(?: header)?(?: information)?|injection information):[\t,;" ]*$'
@@ -25,6 +27,7 @@ _HEADINGS = re.compile(
     re.IGNORECASE | re.MULTILINE,
 )
 _UNIT = re.compile(r"\((.*)\)$")
+_COUNT_KEYS = ("data points", "datenpunkte", "spectra")
 _SAMPLED = 100_000
 
 
@@ -60,15 +63,15 @@ def _read(source: Source, options: ReadOptions) -> list[Run]:
         columns=(0, column),
         number_format=numbers,
     )
-    if count := first_of(header, "data points", "datenpunkte", "spectra"):
+    if count := first_of(header, *_COUNT_KEYS):
         check_count(len(rows.lines), stated_count(count, "Data Points"), "points", f"line {rows.lines[-1]}")
     check_last_row(text, notes)
     rows.check_time(source.name)
     trace = Trace(rows.values[:, 0] * MINUTES_PER[match["unit"].casefold()], rows.values[:, 1].copy())
-    _check_against_header(trace.time, header, numbers, notes)
+    has_length = _check_against_header(trace.time, header, numbers, notes)
     if column == 2:
         _check_range(trace.signal, header, numbers, notes)
-    return [Run(source.name, _info(header, options, notes), (Channel(name, unit, trace),))]
+    return [Run(source.name, _info(header, options, notes), (Channel(name, unit, trace),), open_ended=not has_length)]
 
 
 def _header(top: str, separator: str) -> dict[str, str]:
@@ -108,9 +111,10 @@ def _stated(header: dict[str, str], key: str, numbers: NumberFormat) -> float | 
     return numbers.parse(header[key], "", key.title()) if is_number(header.get(key, "")) else None
 
 
-def _check_against_header(time: Array, header: dict[str, str], numbers: NumberFormat, notes: Notes) -> None:
+def _check_against_header(time: Array, header: dict[str, str], numbers: NumberFormat, notes: Notes) -> bool:
+    """Returns whether the header states a length."""
     end = _stated(header, "time max.", numbers)
-    counted = first_of(header, "data points", "datenpunkte", "spectra")
+    counted = first_of(header, *_COUNT_KEYS)
     if end is None and not counted:
         notes.warnings.append("The header states no point count and no end time, so a cut would not show.")
     elif end is not None and end - time[-1] > 0.001 + 1.5 * np.diff(time).max(initial=0):
@@ -118,6 +122,7 @@ def _check_against_header(time: Array, header: dict[str, str], numbers: NumberFo
             cause = f"the file is cut short: it ends at {time[-1]:g} min, not {end:g} min; export it again"
             raise InputError(cause, place="Time Max.")
         notes.warnings.append(f"The header gives {end:g} min as the end, but the trace ends at {time[-1]:g} min.")
+    return bool(counted) or end is not None
 
 
 def _check_range(signal: Array, header: dict[str, str], numbers: NumberFormat, notes: Notes) -> None:

@@ -1,11 +1,11 @@
-"""Text, counts and last rows, as the vendors' exports have them."""
+"""Text and last rows, as the vendors' exports have them."""
 
 import re
 
 from sstlims.errors import InputError
+from sstlims.readers.notes import Notes
 from sstlims.readers.run import ReadOptions, Source
 from sstlims.readers.text import decode_text, head
-from sstlims.readers.vendors.notes import Notes
 
 _HEAD_BYTES = 16_384
 
@@ -28,21 +28,6 @@ def short_text(field: bytes, options: ReadOptions) -> str:
         return decode_text(raw, "", options.encoding).text.strip()
     except InputError:
         return raw.decode("cp1252", "replace").strip()
-
-
-def stated_count(text: str | None, key: str, place: str | None = None) -> int:
-    """A count in a header, which may have thousands separators."""
-    if not re.fullmatch(r"\d{1,12}|\d{1,3}([.,' \xa0\u202f]\d{3}){1,3}", (text or "").strip(), re.ASCII):
-        raise InputError(f"{key!r} is missing or is not a count; the file is damaged or cut short", place=place)
-    return int(re.sub(r"\D", "", text or ""))
-
-
-def check_count(found: int, stated: int, what: str, place: str) -> None:
-    if found != stated:
-        cause = "the file is cut short" if found < stated else "the file is damaged"
-        raise InputError(
-            f"{cause}: it states {stated:,} {what} and holds {found:,}; export it again, unedited", place=place
-        )
 
 
 def check_last_row(text: str, notes: Notes) -> None:

@@ -7,12 +7,14 @@ import numpy as np
 from sstlims.engine.trace import Array, Channel, Trace
 from sstlims.errors import InputError
 from sstlims.readers.format import Format
+from sstlims.readers.lengths import check_count, stated_count
+from sstlims.readers.notes import Notes
 from sstlims.readers.numbers import NumberFormat, decide_format
 from sstlims.readers.rows import read_rows, split_cells
 from sstlims.readers.run import ReadOptions, Run, Source
-from sstlims.readers.vendors.exports import check_count, check_last_row, export_text, opening, stated_count
-from sstlims.readers.vendors.notes import Notes
-from sstlims.readers.vendors.signals import MINUTES_PER, is_status_trace, time_unit
+from sstlims.readers.tabular.headings import MINUTES_PER
+from sstlims.readers.vendors.exports import check_last_row, export_text, opening
+from sstlims.readers.vendors.signals import is_status_trace, time_unit
 
 _OPENING = re.compile(r'^"?(?:maxchannels|total data points):"?([\t,;])', re.IGNORECASE | re.MULTILINE)
 _FIRST_VALUE = re.compile(r'^[ "]*[-+]?\d[^:\n]*$', re.MULTILINE)

@@ -6,14 +6,14 @@ from sstlims.engine.trace import Channel
 from sstlims.errors import InputError
 from sstlims.readers.archive import read_zip, zip_names
 from sstlims.readers.format import Format
+from sstlims.readers.lengths import check_count, stated_count
+from sstlims.readers.notes import Notes
 from sstlims.readers.run import ReadOptions, Run, Source, SourceFile
 from sstlims.readers.safe_xml import parse_xml
 from sstlims.readers.vendors.acaml import is_acaml, parse_acaml, read_signals
 from sstlims.readers.vendors.agilent_results import SignalResults, channel_name, within
 from sstlims.readers.vendors.ch_header import read_header
 from sstlims.readers.vendors.ch_trace import read_trace
-from sstlims.readers.vendors.exports import check_count, stated_count
-from sstlims.readers.vendors.notes import Notes
 from sstlims.readers.vendors.signals import is_status_trace
 
 _MANIFEST = "injection.acmd"

@@ -11,7 +11,7 @@ from dataclasses import replace
 import numpy as np
 
 from sstlims.engine.trace import Array, ImportedPeak, Trace
-from sstlims.readers.vendors.notes import Notes
+from sstlims.readers.notes import Notes
 from sstlims.readers.vendors.peak_tables import Peaks
 
 _PEAKS_COMPARED = 6

@@ -1,4 +1,4 @@
-"""Shimadzu LabSolutions, LCsolution and GCsolution ASCII: LC, PDA and GC traces with their peak tables."""
+"""Shimadzu LabSolutions, LCsolution and GCsolution ASCII: LC, PDA, GC and GC-MS traces, and peak tables."""
 
 import re
 from dataclasses import replace
@@ -8,10 +8,11 @@ import numpy as np
 from sstlims.engine.trace import Array, Channel, ImportedPeak, Trace
 from sstlims.errors import InputError
 from sstlims.readers.format import Format
+from sstlims.readers.lengths import check_count
+from sstlims.readers.notes import Notes, first_of, run_name
 from sstlims.readers.rows import Rows
 from sstlims.readers.run import ReadOptions, Run, Source
-from sstlims.readers.vendors.exports import check_count, check_last_row, export_text, opening
-from sstlims.readers.vendors.notes import Notes, first_of, run_name
+from sstlims.readers.vendors.exports import check_last_row, export_text, opening
 from sstlims.readers.vendors.peak_tables import Peaks, imported_peak, in_order
 from sstlims.readers.vendors.shimadzu_sections import Section, split_injections
 from sstlims.readers.vendors.signals import wavelength_column
@@ -71,7 +72,9 @@ def _run(name: str, sections: list[Section], options: ReadOptions, shared: Notes
         "instrument": header.get("instrument name"),
         "operator": header.get("operator name"),
     }
-    return Run(name, notes.info(FORMAT, options, [first_of(header, "acquired", "acquisition date")], details), channels)
+    info = notes.info(FORMAT, options, [first_of(header, "acquired", "acquisition date", "analyzed")], details)
+    # Each section counts its rows, but nothing says whether a trace is still to follow the peak tables.
+    return Run(name, info, channels, open_ended=not any(channel.trace for channel in channels))
 
 
 def _channels(sections: list[Section], options: ReadOptions, notes: Notes) -> tuple[Channel, ...]:
@@ -83,6 +86,8 @@ def _channels(sections: list[Section], options: ReadOptions, notes: Notes) -> tu
             # The table of a detector with one channel is named for the detector alone.
             table = tables.pop(name.casefold(), None) or tables.pop(name.casefold().removesuffix("-ch1"), None)
             channels.append(_channel(name, section, table[1] if table else None, notes))
+        elif section.title.casefold() == "ms chromatogram":
+            channels.append(_mass_chromatogram(section, notes))
     alone = [Channel(name, peaks=peaks) for name, table in tables.values() if (peaks := _peaks(table, 1))]
     for section in sections:
         if section.title.casefold() == "pda 3d" and (options.wavelength or not (channels or alone)):
@@ -115,6 +120,15 @@ def _channel(name: str, section: Section, table: Section | None, notes: Notes) -
             "The stated scale is kept."
         )
     return Channel(name, unit, Trace(_times(section, rows), signal), _peaks(table, multiplier) if table else None)
+
+
+def _mass_chromatogram(section: Section, notes: Notes) -> Channel:
+    """GCMSsolution gives the time, the intensity, and that as a percentage of the highest."""
+    rows = section.rows(section.count("# of Points"), 3)
+    rows.check_time(section.source)
+    notes.assumptions.append("A mass chromatogram is read as its absolute intensity, without the vendor's peaks.")
+    name = f"MS {section.keys.get('m/z', '')}".strip()
+    return Channel(name, "", Trace(rows.values[:, 0].copy(), rows.values[:, 1].copy()))
 
 
 def _wavelength(section: Section, options: ReadOptions, notes: Notes) -> Channel:

@@ -5,13 +5,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass, replace
 
 from sstlims.errors import InputError
+from sstlims.readers.lengths import check_count, stated_count
 from sstlims.readers.numbers import NumberFormat, decide_format
 from sstlims.readers.rows import Rows, read_rows, split_cells
 from sstlims.readers.run import ReadOptions
-from sstlims.readers.vendors.exports import check_count, stated_count
 
 _TITLE = re.compile(r'^"?\[(.+)\]"?[\t,; ]*$', re.MULTILINE)
-_HEADINGS = re.compile(r'^"?(?:r\.time|ret\.time|peak#|id#).*\n?', re.IGNORECASE | re.MULTILINE)
+_HEADINGS = re.compile(r'^"?(?:r\.time|ret\.time|peak#|id#|m/z"?[\t,;]"?absolute).*\n?', re.IGNORECASE | re.MULTILINE)
 _SEPARATOR = re.compile(r'^"?(?:application name|output date|# of p\w+)"?([\t,;])', re.IGNORECASE | re.MULTILINE)
 _COUNTS = ("# of points", "# of peaks", "# of ids")
 _SAMPLED = 4000

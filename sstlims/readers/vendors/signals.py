@@ -6,10 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from sstlims.errors import InputError
+from sstlims.readers.notes import Notes
 from sstlims.readers.run import ReadOptions
-from sstlims.readers.vendors.notes import Notes
-
-MINUTES_PER = {"min": 1.0, "s": 1 / 60, "ms": 1 / 60_000}
 
 _TIME_UNITS = {"ms": r"ms|msecs?|milliseconds?", "s": r"s|secs?|seconds?", "min": r"mins?|minutes?"}
 _STATUS_UNIT = re.compile(r"bar|psi|[km]pa|kgf/cm2|[°º]c|deg ?c|℃|[mµμu]l/min", re.IGNORECASE)

@@ -8,11 +8,13 @@ import numpy as np
 from sstlims.engine.trace import Array, Channel, Trace
 from sstlims.errors import InputError
 from sstlims.readers.format import Format
+from sstlims.readers.lengths import check_run_time, ends_before
+from sstlims.readers.notes import Notes, first_of
 from sstlims.readers.numbers import NumberFormat, decide_format, is_number
 from sstlims.readers.rows import read_rows, split_cells
 from sstlims.readers.run import ReadOptions, Run, Source
+from sstlims.readers.tabular.trace_layout import time_unit_of
 from sstlims.readers.vendors.exports import check_last_row, export_text, opening
-from sstlims.readers.vendors.notes import Notes, first_of
 from sstlims.readers.vendors.signals import require_detector, wavelength_column
 
 # Each lab chooses its own fields. These, in lower case and without blanks, tell the format and its layout.
@@ -22,6 +24,7 @@ _FIELD = re.compile(
     r"|(det)?units|label|dilution|project(name)?|node|comments"
 )
 _NUMBERS = re.compile(r"^ *[-+.,\d][^\t\n]*\t", re.MULTILINE)
+_QUOTED_ROW = re.compile(r'.*"')
 _WAVELENGTHS = re.compile(r'^"?wavelength"?\t *(\d.*)', re.IGNORECASE | re.MULTILINE)
 _SAMPLED = 100_000
 
@@ -35,12 +38,19 @@ class _Parts(NamedTuple):
 
 def _recognises(source: Source) -> bool:
     text = opening(source).lstrip()
-    if not text.startswith('"') or "\t" not in text:
-        return bool(_WAVELENGTHS.match(text)) and source.name.casefold().endswith(".arw")
+    if "\t" not in text:
+        return False
+    quoted, first = text.startswith('"'), split_cells(text.partition("\n")[0], "\t")
+    if source.name.casefold().endswith(".arw"):
+        return quoted or bool(_known(first) or _WAVELENGTHS.match(text))
+    if not quoted and _known(first) < 2:
+        return False
     parts = _split(text)
+    above_numbers = split_cells(text.removesuffix(parts.body).rstrip().rpartition("\n")[2], "\t")
+    # Empower heads no columns. A table that does may give its times in another unit.
+    headed = any(time_unit_of(cell) is not None for cell in above_numbers) and not any(map(is_number, above_numbers))
     two_columns = len(split_cells(parts.body.partition("\n")[0], "\t")) == 2
-    named = source.name.casefold().endswith(".arw")
-    return named or (any(map(_FIELD.fullmatch, parts.header)) and (two_columns or bool(parts.wavelengths)))
+    return any(map(_FIELD.fullmatch, parts.header)) and (bool(parts.wavelengths) or (two_columns and not headed))
 
 
 def _read(source: Source, options: ReadOptions) -> list[Run]:
@@ -63,7 +73,7 @@ def _read(source: Source, options: ReadOptions) -> list[Run]:
     check_last_row(text, notes)
     rows.check_time(source.name)
     time = rows.values[:, 0].copy()
-    _check_length(time, header, numbers, notes)
+    has_length = _check_length(time, header, numbers, notes)
     notes.assumptions += [*rows.assumptions, "Times are minutes, as Empower exports them."]
     if not unit:
         notes.assumptions.append("The file states no signal unit.")
@@ -75,12 +85,18 @@ def _read(source: Source, options: ReadOptions) -> list[Run]:
         "operator": header.get("acquiredby"),
     }
     channel = Channel(name or "Signal", unit, Trace(time, rows.values[:, column].copy()))
-    return [Run(source.name, notes.info(FORMAT, options, [header.get("dateacquired")], details), (channel,))]
+    info = notes.info(FORMAT, options, [header.get("dateacquired")], details)
+    return [Run(source.name, info, (channel,), open_ended=not has_length)]
 
 
 def _split(text: str) -> _Parts:
     numbers = _NUMBERS.search(text)
     start = numbers.start() if numbers else len(text)
+    names = split_cells(text[:start].strip(), "\t") if "\n" not in text[:start].strip() else []
+    if numbers and (len(names) > 2 or _known(names) == 2 or (names and _QUOTED_ROW.match(text, start))):
+        # The row of values under the names starts with a number, such as a vial's.
+        numbers = _NUMBERS.search(text, numbers.end())
+        start = numbers.start() if numbers else len(text)
     wavelengths = _WAVELENGTHS.search(text, 0, start)
     top = text[: wavelengths.start() if wavelengths else start][:_SAMPLED]
     header = _header([cells for line in top.split("\n") if (cells := split_cells(line, "\t"))])
@@ -94,7 +110,9 @@ def _header(rows: list[list[str]]) -> dict[str, str]:
     names = max(range(len(rows) - 1), key=lambda index: _known(rows[index]), default=0)
     if len(rows) > 2 and _known(rows[names]) > _known([row[0] for row in rows]):
         rows = rows[names : names + 2]
-    if len(rows) == 2 and (len(rows[0]) > 2 or _known(rows[0]) > _known([row[0] for row in rows])):
+    if len(rows) == 2 and (
+        len(rows[0]) > 2 or is_number(rows[1][0]) or _known(rows[0]) > _known([row[0] for row in rows])
+    ):
         pairs = list(zip(rows[0], rows[1], strict=False))
     elif len(rows) == 2 and len(rows[0]) == 1 and not _known(rows[1]):
         pairs = [(rows[0][0], rows[1][0])]
@@ -109,21 +127,22 @@ def _known(names: list[str]) -> int:
     return sum(bool(_FIELD.fullmatch(_key(name))) for name in names)
 
 
-def _check_length(time: Array, header: dict[str, str], numbers: NumberFormat, notes: Notes) -> None:
+def _check_length(time: Array, header: dict[str, str], numbers: NumberFormat, notes: Notes) -> bool:
+    """Returns whether the header states a length. Data End is that of the trace, and Run Time that which was set."""
     steps = np.diff(time)
-    if not steps.size:
-        return
-    step = float(np.median(steps))
-    if steps.max() > 1.5 * step:
+    if steps.size and steps.max() > 1.5 * np.median(steps):
         notes.warnings.append(f"Rows seem to be missing after {time[steps.argmax()]:g} min.")
-    stated = {k: numbers.parse(header[k], "", k) for k in ("dataend", "runtime") if is_number(header.get(k, ""))}
-    if stated.get("dataend", 0) > time[-1] + 1.5 * step + 0.005:
-        cause = f"the file is cut short: it ends at {time[-1]:g} min, not {stated['dataend']:g} min; export it again"
+    end, run_time = (
+        numbers.parse(header[key], "", key) if is_number(header.get(key, "")) else 0 for key in ("dataend", "runtime")
+    )
+    if end and ends_before(time, end):
+        cause = f"the file is cut short: it ends at {time[-1]:g} min, not {end:g} min; export it again"
         raise InputError(cause, place="Data End")
-    if stated.get("runtime", 0) > time[-1] + 1.5 * step + 0.005 and "dataend" not in stated:
-        notes.warnings.append(
-            f"The trace ends at {time[-1]:g} min of a {stated['runtime']:g} min run: it was stopped or cut short."
-        )
+    if end and ends_before(time, run_time):
+        notes.warnings.append(f"The run was stopped at {time[-1]:g} min of {run_time:g} min.")
+    elif run_time and not end:
+        check_run_time(time, run_time, "Run Time", notes)
+    return bool(end or run_time)
 
 
 FORMAT = Format("Waters Empower ARW", "1", _recognises, _read)

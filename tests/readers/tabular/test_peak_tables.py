@@ -184,9 +184,9 @@ def test_a_sample_named_like_a_summary_is_not_dropped():
         ("Name,RT,Area\nA,2.1x,10x\nB,3.1,30\n", {}, "line 2, column 'RT'"),
         ("Name,RT,Area\nA,,10\n", {}, "no retention time"),
         ("Name,RT,Area,Area\nA,2.1,10,11\n", {}, "both give area"),
-        ("Name;RT;Area\nA;2,133;774\n", {}, "--decimal"),
+        ("Name;RT (s);Area\nA;2,133;774\n", {}, "--decimal"),
         ("RT (s),W50\n120,0.07\n", {}, "--time-unit"),
-        ("RT,W50\n2.0,4.2\n", {}, "more than the retention time"),
+        ("RT,W50\n2.0,4.2\n", {}, "too wide"),
         ("RT,Start,End\n2.0,110,130\n", {}, "not between"),
         ("RT,Tailing\n2.0,-1.2\n", {}, "cannot be negative"),
         ("RT,Area (pA*s),Height (mAU)\n2.0,1,1\n", {}, "area is in pA"),
@@ -208,3 +208,47 @@ def test_real_empower_results(test_data):
 def test_a_row_of_units_and_dashes_is_not_an_injection():
     (run,) = read("Injection,Name,RT,Area,% Area\n-,,-,-,%\n1,Caffeine,2.1,500,100\n")
     assert [peak.name for peak in run.channel().peaks] == ["Caffeine"]
+
+
+LAYOUTS = {
+    "three decimals and whole areas": "Inj\tName\tRT\tArea\n1\tA\t2.000\t90\n1\tB\t3.000\t30\n2\tA\t2.001\t60\n",
+    "Empower fields over each table": (
+        '"SampleName"\t"Vial"\t"Injection"\t"Dilution"\n"S"\t7\t1\t5\n"#"\t"Name"\t"RT"\t"Area"\n1\t"A"\t2.000\t90\n'
+        '"Page: 1 of 2"\n"#"\t"Name"\t"RT"\t"Area"\n2\t"B"\t3.000\t30\n'
+        '"SampleName"\t"Vial"\t"Injection"\t"Dilution"\n"S"\t7\t2\t5\n"#"\t"Name"\t"RT"\t"Area"\n1\t"A"\t2.001\t60\n'
+    ),
+    "LabSolutions by compound": (
+        "ID#\t1\nName\tA\n\tData Filename\tRet. Time\tArea\tResolution(USP)\tResolution\tResolution\n"
+        "1\ta.lcd\t2.000\t90\t--\t0\t0\n2\tb.lcd\t2.001\t60\t--\t0\t0\n\tStd. Dev.\t0.0007\t21.2\t0\t0\t0\n\n"
+        "ID#\t2\nName\tB\n\tData Filename\tRet. Time\tArea\n1\ta.lcd\t3.000\t30\n2\tb.lcd\t-----\t-----\n"
+    ),
+    "Chromeleon by component": (
+        "By Component\tA\nNo.\tInjection Name\tRet.Time\tArea\n\t\tmin\tVolts*min\n1\tS\t2.000\t1.5\n2\tS\t2.001\t1.0\n"
+        "Relative Standard Deviation\t\t0.04%\t28.28%\n"
+        "By Component\tB\nNo.\tInjection Name\tRet.Time\tArea\n\t\tmin\tVolts*min\n1\tS\t3.000\t0.5\n"
+    ),
+    "Chinese": "Inj,名称,保留时间 (分钟),面积 (微伏*秒)\n1,A,2.000,90\n1,B,3.000,30\n2,A,2.001,60\n",
+}
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_each_peak_goes_to_its_own_injection_in_every_layout(layout):
+    found = [
+        [(peak.name, peak.figures["retention_time"], peak.figures["area"]) for peak in run.channel().peaks]
+        for run in read(LAYOUTS[layout])
+    ]
+    assert found == [[("A", 2, 90), ("B", 3, 30)], [("A", 2.001, 60)]]
+
+
+def test_widths_in_seconds_are_not_taken_for_minutes_unnoticed():
+    with pytest.raises(InputError, match="too wide"):
+        read("RT,Start Time,End Time,Width @ 50%\n12.1,12.0,12.3,4.7\n")
+    table = "RT,Area,Height,Width @ 50%{}\n12.1,500,100,4.7\n"
+    assert "60 times" in read(table.format(""))[0].info.warnings[0]
+    assert read(table.format(" (s)").replace("RT", "RT (min)"))[0].info.warnings == ()
+
+
+def test_a_last_figure_that_may_be_cut_is_refused_or_flagged():
+    with pytest.raises(InputError, match=r"line 5: .*within its last number"):
+        read("RT,Tailing\n1.0,1.10\n2.0,1.20\n3.0,1.30\n4.0,2.0")
+    assert "may be cut short" in read("RT,Area\n1.0,774689\n2.0,746")[0].info.warnings[0]

@@ -150,3 +150,30 @@ def test_a_remark_after_the_unit_of_time_is_passed_over():
 def test_a_fault_below_the_rows_that_decide_the_layout_is_still_refused(row):
     with pytest.raises(InputError, match="line 101: "):
         read("time,signal\n" + "".join(f"{t},1.5\n" for t in range(99)) + f"{row}\n101,1.5\n")
+
+
+@pytest.mark.parametrize(
+    ("whole", "cut"),
+    [
+        ("Run Time (min): 1.25", "Run Time (min): 2"),
+        ("Run time,75 s", "Run time,2 min"),
+        ("Points: 5", 'Points,"1,005"'),
+    ],
+)
+def test_a_length_in_a_title_shows_a_cut_at_the_end_of_a_row(whole, cut):
+    assert (read(f"{whole}\n{TRACE}")[0].open_ended, read(TRACE)[0].open_ended) == (False, True)
+    with pytest.raises(InputError, match=r"line 7: .*cut short"):
+        read(f"{cut}\n{TRACE}")
+
+
+def test_a_last_number_that_has_lost_its_decimals_is_refused():
+    text = "time,signal\n1,5.25\n2,6.50\n3,7.75\n4,18.25"
+    assert read(text)[0].info.warnings == ()
+    for cut in (1, 2, 3):
+        with pytest.raises(InputError, match=r"line 5: .*within its last number"):
+            read(text[:-cut])
+
+
+def test_a_table_of_areas_is_never_a_trace():
+    with pytest.raises(InputError, match="--columns retention_time="):
+        read("Temps,Aire\n2.1,500\n3.1,600\n")

@@ -87,3 +87,20 @@ def test_a_peak_list_may_come_alone_with_units_of_minutes():
     channel = read(asm(measurement)).channel()
     assert (channel.trace, channel.unit) == (None, "mAU")
     assert channel.peaks[0].figures == pytest.approx(PEAK | {"area": 120, "width_50": 0.1})
+
+
+@pytest.mark.parametrize(
+    ("software", "options", "expected"),
+    [
+        ("Thermo Fisher Scientific Chromeleon", {}, [None, 1.7]),
+        ("Other", {}, [None, None]),
+        ("Other", {"resolution_against": "previous"}, [1.7, None]),
+    ],
+)
+def test_a_resolution_against_the_next_peak_never_stays_with_the_earlier(software, options, expected):
+    measurement = asm_measurement()
+    peak_of(measurement)["chromatographic peak resolution"] = {"value": 1.7}
+    later = {"retention time": {"value": 90, "unit": "s"}}
+    measurement["processed data aggregate document"]["processed data document"][0]["peak list"]["peak"].append(later)
+    text = json.dumps(json.loads(asm(measurement)) | {"data system document": {"software name": software}})
+    assert [peak.figures.get("resolution") for peak in read(text, **options).channel().peaks] == expected

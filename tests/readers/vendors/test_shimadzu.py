@@ -120,3 +120,13 @@ def test_an_ambiguous_date_is_not_guessed():
     text = shimadzu().replace("15/03/2024", "02/08/2023")
     assert (read(text).info.acquired_at, read(text).info.acquired_text) == (None, "02/08/2023 09:30:00")
     assert read(text, date_order="dmy").info.acquired_at == "2023-08-02T09:30:00"
+
+
+def test_a_gc_ms_export_gives_its_absolute_intensity():
+    text = samples.shimadzu(
+        "[MS Chromatogram]\nm/z\t1-1 TIC\nEvent Time(msec)\t300\n# of Points\t2\n"
+        "Ret.Time\tAbsolute Intensity\tRelative Intensity\n2.500\t400\t50.00\n2.510\t800\t100.00\n",
+        "[MS Spectrum]\n# of Peaks\t1\nm/z\tAbsolute Intensity\tRelative Intensity\n77.0\t5\t100.00\n",
+    )
+    channel = samples.read(samples.source("inj.txt", text)).channel("TIC")
+    assert (channel.trace.time.tolist(), channel.trace.signal.tolist()) == ([2.5, 2.51], [400, 800])

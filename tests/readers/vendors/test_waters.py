@@ -43,8 +43,30 @@ def test_a_3d_export_needs_a_wavelength_that_it_has(wavelength):
         read(THREE_D, wavelength=wavelength)
 
 
-def test_a_trace_shorter_than_its_run_time_is_flagged():
-    assert "2 min of a 8 min run" in read(arw(SampleName="a", **{"Run Time": "8.00"})).info.warnings[0]
+def test_a_trace_shorter_than_its_run_time_is_refused_unless_its_data_end_shows_it_whole():
+    with pytest.raises(InputError, match="2 min of a 8 min run"):
+        read(arw(SampleName="a", **{"Run Time": "8.00"}))
+    stopped = read(arw(SampleName="a", **{"Run Time": "8.00", "Data End": "2.00"}))
+    assert (stopped.info.warnings, stopped.open_ended) == (("The run was stopped at 2 min of 8 min.",), False)
+    assert (read(arw(SampleName="a", **{"Run Time": "2"})).open_ended, read(arw(Vial="1")).open_ended) == (False, True)
+
+
+@pytest.mark.parametrize(
+    "header",
+    [
+        '"Vial"\t"Injection"\r7\t1\r',
+        '"Vial"\t"Our own field"\r7\t"x"\r',
+        "Vial\tSampleName\tChannel\r7\tStd 1\t486\r",
+    ],
+)
+def test_header_values_without_quotes_are_not_points(header):
+    run = read(header + "9\t5\r10\t6\r")
+    assert (run.info.vial, run.channel().trace.time.tolist()) == ("7", [9, 10])
+
+
+def test_a_table_with_empowers_titles_keeps_its_own_unit_of_time():
+    text = '"Sample Name"\t"Std 1"\n"Time (s)"\t"Signal"\n30\t1.5\n60\t2.5\n'
+    assert samples.read(source("inj.tsv", text)).channel().trace.time.tolist() == [0.5, 1]
 
 
 def test_missing_rows_are_flagged():
