@@ -8,7 +8,7 @@ _ALWAYS = ("retention_time", "area", "height", "area_percent", "amount")
 _SUITABILITY = ("retention_factor", "selectivity", "resolution", "relative_resolution", "tailing", "plates")
 _WIDTHS = ("width_50", "width_5", "front_5")
 _TANGENT_WIDTHS = ("width_tangent", "width_tangent_resolution")
-_USUAL = (*_ALWAYS, *_SUITABILITY, "signal_to_noise", *_WIDTHS)
+_USUAL = (*_ALWAYS, *_SUITABILITY, "noise", "signal_to_noise", *_WIDTHS)
 
 
 @dataclass(frozen=True)

@@ -1,13 +1,13 @@
 """The engine's entry points: the figures of one injection, and the evaluation of a set."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
 from sstlims.engine.calibration import calibrate
 from sstlims.engine.checks.case import Case, Finding
-from sstlims.engine.checks.notices import notices
+from sstlims.engine.checks.notices import faults_averted, notices
 from sstlims.engine.checks.verdict import check_set, verdict_of
 from sstlims.engine.checks.words import limit_info
 from sstlims.engine.fields import STATISTICS, FieldDefinition
@@ -21,7 +21,7 @@ from sstlims.engine.method.catalogue import field_definitions
 from sstlims.engine.results import Calibration, Check, Evaluation, InjectionResult, LimitInfo
 from sstlims.engine.summaries import summaries
 from sstlims.engine.trace import Channel
-from sstlims.engine.wording import unknown_name
+from sstlims.engine.wording import listed, unknown_name
 from sstlims.errors import InputError
 
 # Raised whenever the same files and method could give another figure or verdict.
@@ -61,7 +61,7 @@ def evaluate(method: Method, injections: Sequence[Injection], progress: Callable
         injections=tuple(sheet.result() for sheet in sheets),
         summaries=tuple(summaries(sheets, method, shown)),
         calibrations=calibrations,
-        notices=notices(cases, checks, sheets, method, calibrations),
+        notices=(*_averted(method, injections, checks), *notices(cases, checks, sheets, method, calibrations)),
         integration=tuple(method.integration.describe()),
         shown=shown,
         fields={name: field.info for name, field in fields.items()} | STATISTICS,
@@ -102,6 +102,18 @@ def _work_through(method: Method, injections: Sequence[Injection], progress: Cal
         add_custom_fields(sheet, method, fields)
     cases = [Case(index, limit, fields[limit.field], method, sheets) for index, limit in enumerate(method.limits)]
     return _Working(fields, sheets, calibrations, cases, check_set(cases, sheets, method, calibrations))
+
+
+def _averted(method: Method, injections: Sequence[Injection], checks: Sequence[Check]) -> Iterator[str]:
+    """The set is worked through again without its exclusions, and again without its manual integration."""
+    others: dict[str, list[Injection]] = {}
+    if excluded := [each.name for each in injections if each.excluded is not None]:
+        others[f"the excluded {listed(excluded)}"] = [replace(each, excluded=None) for each in injections]
+    if any(each.edits for each in injections):
+        others["automatic integration"] = [replace(each, edits=()) for each in injections]
+    for circumstance, otherwise in others.items():
+        findings = _work_through(method, otherwise, None).findings
+        yield from faults_averted(checks, [finding.check for finding in findings], circumstance)
 
 
 def _refuse_unusable(injections: Sequence[Injection]) -> None:

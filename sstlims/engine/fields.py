@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 from sstlims.engine.results import FieldInfo
-from sstlims.engine.rounding import round_half_up
+from sstlims.engine.rounding import round_half_up, without_float_noise
 
 Pharmacopoeia = Literal["USP", "EP", "JP", "USP-legacy", "JP-14", "All"]
 Scope = Literal["peak", "injection", "calibration"]
@@ -181,6 +181,7 @@ def format_figure(value: float | None, info: FieldInfo | FieldDefinition) -> str
     """A figure as every table shows it, rounded half up like a limit. Very large and small ones take an exponent."""
     if value is None:
         return NO_FIGURE
+    value = without_float_noise(value)
     if abs(value) >= 1e12 or (info.decimals is None and 0 < abs(value) < 1e-5):
         return f"{value:.{SIGNIFICANT_DIGITS - 1}e}"
     if info.decimals is not None:

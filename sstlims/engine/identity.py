@@ -1,7 +1,8 @@
 """Whether two injections are the same data, whatever their files are called and however they were saved."""
 
 import hashlib
-from collections.abc import Sequence
+import math
+from collections.abc import Mapping, Sequence
 from itertools import combinations
 
 import numpy as np
@@ -12,6 +13,10 @@ _PREFIXES = {"m": 1e-3, "u": 1e-6, "µ": 1e-6, "μ": 1e-6, "n": 1e-9, "p": 1e-12
 _PREFIXED_UNITS = ("AU", "V", "A", "S", "RIU", "ABS")
 # Half a unit in the last of six significant digits, which is what many programs write.
 _PRINTING_ERROR = 5e-6
+_FLOAT_NOISE = 1e-12
+_TURNS_OF_NOISE = 50
+# The noise of a copy differs by less than this share, through rounding. Separate noise differs by all of itself.
+_SHARED_NOISE = 0.3
 
 
 def fingerprint(channel: Channel) -> str:
@@ -27,7 +32,7 @@ def fingerprint(channel: Channel) -> str:
 
 
 def first_with_same_data(channels: Sequence[Channel]) -> list[int]:
-    """For each channel, the index of the first that holds its data: exactly, rounded, cut or in another unit."""
+    """For each channel, the index of the first that holds its data: exactly, rounded, cut, scaled or offset."""
     seen: dict[str, int] = {}
     first = [
         seen.setdefault(fingerprint(channel), index) if channel.trace or channel.peaks else index
@@ -35,7 +40,8 @@ def first_with_same_data(channels: Sequence[Channel]) -> list[int]:
     ]
     traces = {index: _Written(_values(channels[index])) for index in seen.values() if channels[index].trace}
     for one, other in combinations(traces, 2):
-        if _one_is_the_other_rounded(traces[one], traces[other]):
+        pair = traces[one], traces[other]
+        if _one_is_the_other_rounded(*pair) or _one_is_the_other_scaled(*pair):
             kept, merged = sorted((first[one], first[other]))
             first = [kept if index == merged else index for index in first]
     return first
@@ -49,7 +55,20 @@ class _Written:
         self.values = values
         self.apex = int(values.argmax())
         self.top = values.item(self.apex)
+        self.lowest = int(values.argmin())
         self.step = float(np.diff(levels).min()) if len(levels) > 1 else 0.0
+
+    def error(self) -> Array:
+        """How far writing may have moved each value."""
+        return 0.5 * self.step + _PRINTING_ERROR * np.abs(self.values)
+
+    def is_extreme_where(self, other: "_Written") -> bool:
+        """Its highest and lowest values are where the other's are, but for rounding."""
+        pairs = (self.apex, other.apex), (self.lowest, other.lowest)
+        return all(
+            math.isclose(self.values.item(own), self.values.item(theirs), rel_tol=1e-5, abs_tol=1.001 * self.step)
+            for own, theirs in pairs
+        )
 
 
 def _values(channel: Channel) -> Array:
@@ -57,8 +76,15 @@ def _values(channel: Channel) -> Array:
     scale = _PREFIXES.get(unit[:1], 1.0) if unit[1:].upper() in _PREFIXED_UNITS else 1.0
     if channel.trace is not None:
         return channel.trace.signal * scale
-    rows = [(peak.figures["retention_time"], peak.figures.get("area", 0) * scale) for peak in channel.peaks or ()]
-    return np.array(sorted(rows), dtype=np.float64).ravel()
+    rows = sorted(_row(peak.figures, scale) for peak in channel.peaks or ())
+    return np.array([value for row in rows for value in row], dtype=np.float64)
+
+
+def _row(figures: Mapping[str, float], scale: float) -> tuple[float, ...]:
+    """Retention times alone are often equal between injections, so a table without areas is known by all it has."""
+    if "area" in figures:
+        return figures["retention_time"], figures["area"] * scale
+    return figures["retention_time"], *(figures[name] * (scale if name == "height" else 1) for name in sorted(figures))
 
 
 def _one_is_the_other_rounded(first: _Written, second: _Written) -> bool:
@@ -74,3 +100,37 @@ def _one_is_the_other_rounded(first: _Written, second: _Written) -> bool:
         if excess <= rounding and excess < 0.01 * float(np.ptp(short.values)):
             return True
     return False
+
+
+def _one_is_the_other_scaled(first: _Written, second: _Written) -> bool:
+    """One is a × the other + b, to within how they were written, and that is true of their noise too.
+
+    Two injections never share their noise. Traces with none, as a simulation gives, are never taken for copies.
+    """
+    if len(first.values) != len(second.values) or not (first.step and second.step):
+        return False
+    if not (first.is_extreme_where(second) or second.is_extreme_where(first)):
+        return False
+    # Each on the scale of its own range, so that a is near 1.
+    (x, x_error), (y, y_error) = (np.array([t.values, t.error()]) / np.ptp(t.values) for t in (first, second))
+    error = x_error + y_error + _FLOAT_NOISE
+    weights = (error.min() / error) ** 2
+    x, y = x - np.average(x, weights=weights), y - np.average(y, weights=weights)
+    if not (leverage := float(weights * x @ x)):
+        return False
+    x *= float(weights * x @ y) / leverage
+    misfit = np.abs(y - x)
+    # The steps of a rounded drift are alike in any two traces, and are no noise unless the whole fit is finer still.
+    step = max(each.step / float(np.ptp(each.values)) for each in (first, second))
+    least = max(min(1.5 * step, 4 * float(np.max(misfit - 2 * _PRINTING_ERROR * np.abs(y)))), _FLOAT_NOISE)
+    return bool(np.all(misfit <= 1.5 * error)) and _share_their_noise(x, y, least)
+
+
+def _share_their_noise(x: Array, y: Array, least: float) -> bool:
+    """Noise keeps changing the way that a trace bends, which a peak does only twice. Bends under `least` are none."""
+    bends, others = np.diff(x, 2), np.diff(y, 2)
+    bent = np.abs(bends) > least
+    bends, others = bends[bent], others[bent]
+    turns = np.flatnonzero(bends[1:] * bends[:-1] < 0)
+    own, theirs = np.diff(bends)[turns], np.diff(others)[turns]
+    return len(turns) >= _TURNS_OF_NOISE and float(np.median(np.abs(theirs / own - 1))) < _SHARED_NOISE

@@ -82,13 +82,17 @@ class Peak(Stored):
 
 
 class InjectionResult(Stored):
-    """`figures` are those of the injection as a whole, such as noise and drift."""
+    """`amounts`, `weight`, `dilution` and `purity` are as stated. `figures` are those of the whole injection."""
 
     name: str
     role: InjectionRole
     label: str = ""
     channel: str = ""
     unit: str = ""
+    amounts: dict[str, float] = Field(default_factory=dict)
+    weight: float | None = None
+    dilution: float | None = None
+    purity: float | None = None
     excluded: str | None = None
     edits: tuple[ManualEdit, ...] = ()
     peaks: tuple[Peak, ...]

@@ -11,6 +11,11 @@ def shortest_decimal(value: float) -> Decimal:
     return Decimal(repr(float(value)))
 
 
+def without_float_noise(value: float) -> float:
+    """To 12 significant digits. Binary arithmetic makes 0.74 / 0.4 a hair under 1.85, which would then round down."""
+    return float(f"{value:.12g}")
+
+
 def round_half_up(value: float, decimals: int) -> Decimal:
     rounded = shortest_decimal(value).quantize(Decimal(1).scaleb(-decimals), context=_EXACT)
     return rounded.copy_abs() if rounded.is_zero() else rounded

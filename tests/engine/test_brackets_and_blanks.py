@@ -47,6 +47,28 @@ def test_samples_need_a_closing_bracket_and_soon_enough():
     assert evaluate(method(limit, top="samples_per_bracket = 1"), runs).verdict == "fail"
 
 
+@pytest.mark.parametrize(
+    ("keys", "role"),
+    [
+        ('role = ["suitability", "bracket"], statistic = "rsd"', "bracket"),
+        ('role = "check_standard", statistic = "bracket_drift"', "check_standard"),
+    ],
+)
+def test_samples_need_a_closing_bracket_however_the_limit_is_written(keys, role):
+    runs = [*replicates(99, 100, 101), with_area("s1", 50, "sample"), with_area("b1", 100, role)]
+    limited = method(on_main("area", f"{keys}, max = 2.0"))
+    assert evaluate(limited, runs).verdict == "pass"
+    result = evaluate(limited, [*runs, with_area("s2", 50, "sample")])
+    assert (result.verdict, result.checks[-1].in_doubt) == ("not_evaluable", ("s2",))
+
+
+def test_a_bracket_that_no_limit_selects_vouches_for_nothing():
+    runs = [*replicates(99, 100, 101), with_area("b1", 100, "bracket", label="Std A")]
+    runs += [with_area("s", 50, "sample"), with_area("b2", 60, "bracket", label="Sdt A")]
+    result = evaluate(method(on_main("area", 'statistic = "bracket_drift", label = "Std A", max = 2.0')), runs)
+    assert (result.verdict, result.checks[-1].in_doubt) == ("not_evaluable", ("s",))
+
+
 def test_brackets_need_their_replicates_first():
     limited = method(on_main("area", 'statistic = "cumulative_rsd", max = 2.0, injections = 4'))
     assert "has 3 before this bracket" in reasons(evaluate(limited, [*bracketed(100), with_area("late", 100)]))
@@ -68,6 +90,11 @@ def test_agreement_assumes_no_weight(weight, reason):
     )
     assert result.verdict == "not_evaluable"
     assert reason in reasons(result)
+
+
+def test_agreement_does_not_take_a_forgotten_purity_for_100():
+    runs = [with_area("a", 100, "standard", weight=1, purity=97), with_area("c", 101, "check_standard", weight=1)]
+    assert "a states a purity but c does not" in reasons(evaluate(AGREEMENT, runs))
 
 
 CARRY_OVER = method(on_main("area", 'statistic = "carry_over", max = 0.10'))

@@ -1,9 +1,12 @@
+from dataclasses import replace
+
 import pytest
 
 from sstlims.engine.evaluate import evaluate
 from sstlims.engine.fields import FIELDS, format_figure, unit_of
+from sstlims.engine.injection import ManualEdit
 from sstlims.engine.statistics import summarise
-from tests.engine.sets import injection, method, on_main, reasons, replicates, statuses, table, with_area
+from tests.engine.sets import gaussians, injection, method, on_main, reasons, replicates, statuses, table, with_area
 
 
 @pytest.mark.parametrize(
@@ -131,8 +134,33 @@ def test_an_excluded_injection_stays_visible_with_its_effect():
 
 
 @pytest.mark.parametrize(
+    ("limit", "role"),
+    [
+        (on_main("area", "min = 90"), "suitability"),
+        (on_main("area", 'statistic = "bracket_drift", max = 2.0'), "bracket"),
+        (on_main("r_squared", "min = 0.999"), "standard"),
+    ],
+)
+def test_any_fault_that_an_exclusion_averts_is_pointed_out(limit, role):
+    runs = [with_area(f"std{x}", 100 * x, "standard", amounts={"Main": x}) for x in (1, 2, 3)]
+    runs += [*replicates(99, 101), with_area("b", 100, "bracket")]
+    result = evaluate(method(limit), [*runs, with_area("bad", 60, role, excluded="Leak", amounts={"Main": 1.5})])
+    assert result.verdict == "pass"
+    assert result.notices[0].startswith("With the excluded bad, a limit would fail. Main")
+
+
+def test_a_fault_that_manual_integration_averts_is_pointed_out():
+    removal = ManualEdit(kind="remove_peak", at=4, reason="Air")
+    run = replace(injection("r", gaussians((3, 100), (4, 1))), edits=(removal,))
+    result = evaluate(method('peaks = "unknown", field = "area_percent", max = 0.5'), [run])
+    assert result.verdict == "pass"
+    assert result.notices[0].startswith("With automatic integration, a limit would fail. Peak at 4.000 min in r")
+
+
+@pytest.mark.parametrize(
     ("field", "value", "text"),
     [
+        ("tailing", 1.005 - 1e-15, "1.01"),
         ("tailing", 1.005, "1.01"),
         ("plates", 8123.5, "8124"),
         ("percent_deviation", -0.001, "0.00"),

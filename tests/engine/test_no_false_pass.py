@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from sstlims.engine.evaluate import certain_faults, evaluate
-from sstlims.engine.identity import fingerprint
+from sstlims.engine.identity import fingerprint, first_with_same_data
 from sstlims.engine.method import parse_method
 from sstlims.engine.trace import Channel, ImportedPeak, Trace
 from sstlims.errors import InputError
@@ -29,6 +29,23 @@ PEAK = {"retention_time": 3.0, "area": 100.0}
         (on_main("area", 'min = 1, role = "sensitivity"'), replicates(100), "1 sensitivity injection, and has none"),
         (RSD, [*replicates(100, 100), injection("x", table(PEAK, unit="AU"))], "r1 is in mAU but x is in AU"),
         (AREA, [*replicates(100), injection("x", table(PEAK, unit="AU"))], "different units"),
+        (AREA, [*replicates(100), injection("x", table(PEAK, name="FLD"))], "different channels (UV, FLD)"),
+        (
+            on_main("area", 'statistic = "mean", per_label = true, max = 500'),
+            [*replicates(100), injection("x", table(PEAK, unit="AU"), label="B")],
+            "different units",
+        ),
+        (on_main("peak_to_valley", "max = 9"), [injection("r", table(PEAK | {"peak_to_valley": 0.0}))], "gives no"),
+        (
+            on_main("tailing", "max = 2.0"),
+            [injection("r", table(PEAK | {"width_5": 0.2, "front_5": 3.0}))],
+            "gives no front",
+        ),
+        (
+            on_main("plates", "min = 2000"),
+            [injection("r", table(PEAK | {"width_50": 0.15, "plates_half_height": 1990.0}))],
+            "the vendor's 1990 is below the limit of 2000",
+        ),
         (RSD, [*replicates(100, 100), injection("x", table(PEAK, name="FLD"))], 'x is from "FLD"'),
         (RSD, [*replicates(100, 100), injection("x", gaussians((3, 22.2)))], "an imported peak table"),
         (on_main("tailing", "max = 2.0"), replicates(100), "the peak table gives no width at 5%"),
@@ -128,6 +145,27 @@ def test_the_same_data_twice_are_not_replicates(written):
     assert result.summaries[0].statistics["area"].rsd is None
 
 
+@pytest.mark.parametrize("written", ["%r", "%.3f", "%.6g"])
+@pytest.mark.parametrize(("factor", "offset"), [(1.004, 0), (1, 0.37), (0.99, -2.5)])
+def test_a_scaled_or_offset_copy_is_not_a_replicate(written, factor, offset):
+    run = gaussians((3, 100), noise=0.005)
+    copy = _resaved(run, np.array([float(written % value) for value in (factor * run.trace.signal + offset).tolist()]))
+    assert first_with_same_data([run, gaussians((3, 100), noise=0.005, seed=1), copy]) == [0, 1, 0]
+
+
+@pytest.mark.parametrize(("noise", "decimals"), [(0, 12), (0, 3), (0.0003, 3), (0.002, 3), (0.002, 12)])
+def test_replicates_are_not_taken_for_copies_however_little_noise_they_show(noise, decimals):
+    runs = [gaussians((3, 100 + seed / 10), noise=noise, seed=seed) for seed in range(12)]
+    drift = 0.3 * runs[0].trace.time
+    written = [_resaved(run, (run.trace.signal + drift).round(decimals)) for run in runs]
+    assert first_with_same_data(written) == [*range(12)]
+
+
+def test_peak_tables_without_areas_differ_by_their_other_figures():
+    runs = [Channel("UV", peaks=(ImportedPeak({"retention_time": 3.0, "height": height}),)) for height in (9, 8, 9)]
+    assert first_with_same_data(runs) == [0, 1, 0]
+
+
 def test_a_copy_with_its_ends_cut_off_is_not_a_replicate():
     run = gaussians((3, 100))
     cut = replace(run, trace=Trace(run.trace.time[1:-600], run.trace.signal[1:-600]))
@@ -140,12 +178,21 @@ def test_a_copy_in_another_unit_is_not_another_injection():
     assert "b holds the same data as a" in reasons(evaluate(method(AREA), runs))
 
 
-@pytest.mark.parametrize("role", ["suitability", "resolution"])
-def test_a_critical_pair_that_has_merged_does_not_pass_on_the_resolution_from_an_earlier_peak(role):
+@pytest.mark.parametrize(
+    ("limit", "role"),
+    [
+        ("component = 'Main', field = 'resolution'", "suitability"),
+        ("component = 'Main', field = 'resolution'", "resolution"),
+        ("component = 'Main', field = 'margin'", "resolution"),
+        ("peaks = 'all', field = 'resolution'", "resolution"),
+    ],
+)
+def test_a_critical_pair_that_has_merged_does_not_pass_on_the_resolution_from_an_earlier_peak(limit, role):
     pair = parse_method(
         "name = 'x'\ncomponents = [{name = 'Impurity', retention_time = 2.8, window = 0.1, optional = true},"
         "{name = 'Main', retention_time = 3.0, window = 0.1}]\n"
-        f"limits = [{{component = 'Main', field = 'resolution', min = 1.5, role = '{role}'}}]"
+        "custom_fields = [{name = 'margin', formula = 'resolution - 0.1'}]\n"
+        f"limits = [{{{limit}, min = 1.5, role = '{role}'}}]"
     )
     assert evaluate(pair, [injection("r", gaussians((1, 20), (2.8, 20), (3, 100)), role)]).verdict == "pass"
     merged = evaluate(pair, [injection("r", gaussians((1, 20), (3, 120)), role)])
@@ -153,20 +200,60 @@ def test_a_critical_pair_that_has_merged_does_not_pass_on_the_resolution_from_an
     assert "Impurity, which precedes it in the method, was not found" in reasons(merged)
 
 
-def test_a_standard_whose_weight_was_left_out_gives_no_calibration():
+def test_a_resolution_solution_that_lacks_the_later_of_a_pair_does_not_pass_a_limit_on_all_peaks():
+    limited = method('peaks = "all", field = "resolution", role = "resolution", min = 1.5')
+    result = evaluate(limited, [injection("r", gaussians((1, 20), (3, 120)), "resolution")])
+    assert result.verdict == "not_evaluable"
+    assert "Other, which follows it in the method, was not found" in reasons(result)
+
+
+@pytest.mark.parametrize("key", ["weight", "dilution", "purity"])
+def test_a_standard_whose_preparation_was_left_out_gives_no_calibration(key):
     stated = {"role": "standard", "amounts": {"Main": 1}}
-    runs = [with_area("a", 100, weight=25, **stated), with_area("b", 50, **stated), with_area("s", 90, "sample")]
+    runs = [with_area("a", 100, **stated, **{key: 25}), with_area("b", 50, **stated), with_area("s", 90, "sample")]
     result = evaluate(method(on_main("amount", 'role = "sample", min = 1')), runs)
     assert result.verdict == "not_evaluable"
-    assert "a states a weight but b does not" in reasons(result)
+    assert f"a states a {key} but b does not" in reasons(result)
 
 
-def test_a_sample_whose_weight_was_left_out_does_not_pass_on_its_amount():
+@pytest.mark.parametrize("key", ["weight", "dilution"])
+def test_a_sample_whose_preparation_was_left_out_does_not_pass_on_its_amount(key):
     runs = [with_area("std", 100, "standard", amounts={"Main": 1})]
-    runs += [with_area("a", 100, "sample", weight=0.5), with_area("b", 100, "sample")]
+    runs += [with_area("a", 100, "sample", **{key: 0.5}), with_area("b", 100, "sample")]
     result = evaluate(method(on_main("amount", 'role = "sample", max = 2.5')), runs)
     assert statuses(result) == ["pass", "not_evaluable"]
-    assert "a states a weight but b does not" in reasons(result)
+    assert f"a states a {key} but b does not" in reasons(result)
+    assert getattr(result.injections[1], key) == 0.5
+
+
+def test_an_amount_outside_the_standards_passes_only_with_a_warning():
+    runs = [with_area(f"std{x}", 100 * x, "standard", amounts={"Main": x}) for x in (1, 2, 3)]
+    runs += [with_area("within", 250, "sample"), with_area("above", 400, "sample")]
+    result = evaluate(method(on_main("amount", 'role = "sample", max = 5.0')), runs)
+    assert statuses(result) == ["pass", "warning"]
+    assert reasons(result) == "Main in above: amount is 4.0, but the amount lies outside the range of the standards"
+
+
+def test_a_formula_of_areas_does_not_pass_on_injections_in_two_units():
+    limited = method(on_main("twice", "max = 500"), top="custom_fields = [{name = 'twice', formula = '2 * area'}]")
+    assert "different units" in reasons(evaluate(limited, [*replicates(100), injection("x", table(PEAK, unit="AU"))]))
+
+
+def test_injections_from_two_channels_are_pointed_out():
+    runs = [*replicates(100), injection("x", table(PEAK, name="FLD"))]
+    notices = evaluate(method(on_main("retention_time", "min = 2.9")), runs).notices
+    assert 'The injections are from different channels: "UV" and "FLD".' in notices
+
+
+def test_a_figure_exactly_halfway_rounds_up_as_on_paper():
+    run = injection("r", table(PEAK | {"width_5": 0.74, "front_5": 0.2}))
+    (check,) = evaluate(method(on_main("tailing", "max = 1.8")), [run]).checks
+    assert (check.value, check.rounded, check.status) == (1.85, "1.9", "fail")
+
+
+def test_a_percentage_about_a_round_target_is_not_widened_by_rounding():
+    result = evaluate(method(on_main("area", "target = 10, error_percent = 10")), replicates(11.04, 11.4))
+    assert (statuses(result), result.limits[0].requirement) == (["pass", "fail"], "9.0 to 11.0 mAU·s (10 ± 10%)")
 
 
 def test_a_peak_below_the_intercept_does_not_pass_on_a_negative_amount():

@@ -77,7 +77,7 @@ def test_a_lost_peak_is_a_difference(reviewed):
 
 def test_noise_that_crosses_a_rounding_boundary_is_a_difference():
     limited = method(on_main("area", "max = 5.0"))
-    found = differences(evaluate(limited, replicates(1.25)), evaluate(limited, replicates(1.25 - 1e-15)))
+    found = differences(evaluate(limited, replicates(1.25)), evaluate(limited, replicates(1.25 - 1e-10)))
     assert "The check of limit 1 (Main area in r1): the rounded value was 1.3 and is now 1.2" in found
 
 

@@ -6,7 +6,7 @@ from sstlims.engine.calibration.standards import (
     Curve,
     build_curve,
     internal_standard_mismatch,
-    missing_weights,
+    left_unstated,
     response_of,
     strength,
 )
@@ -40,7 +40,8 @@ def calibrate(sheets: Sequence[Sheet], method: Method) -> tuple[Calibration, ...
                 row.values.update(amount=reason, percent_deviation=reason)
             else:
                 _add_deviation(row, sheet)
-    for sheet, doubt in missing_weights([sheet for sheet in sheets if sheet.role == "sample" and curves]).items():
+    samples = [sheet for sheet in sheets if sheet.role == "sample" and curves]
+    for sheet, doubt in left_unstated(samples, ("weight", "dilution")).items():
         sheet.warnings.append(f"Its amounts are in doubt: {doubt}.")
         for row in sheet.rows:
             row.doubts.update(amount=doubt, percent_deviation=doubt)
@@ -60,6 +61,7 @@ def _add_amount(row: Row, sheet: Sheet, curve: Curve, response_factor: float, me
         if in_vial <= 0:
             row.doubts.update(dict.fromkeys(("amount", "percent_deviation"), _BELOW_THE_LINE))
         if not within and sheet.role not in ("blank", "sensitivity"):
+            row.extrapolated = True
             row.flags.append(f"The amount is extrapolated: {in_vial:.4g} in the vial, standards {low:g} to {high:g}.")
     _add_deviation(row, sheet)
 

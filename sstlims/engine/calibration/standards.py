@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from sstlims.engine.figures.sheet import Row, Sheet, Value, finite, quotient
 from sstlims.engine.injection import Preparation
 from sstlims.engine.method import Component, Method
+from sstlims.engine.method.catalogue import PREPARATION_TERMS
 from sstlims.engine.pooling import obstacle_to_pooling
 from sstlims.engine.regression import WEIGHTING_POWERS, Line, fit_line
 from sstlims.engine.results import Calibration, CalibrationPoint
@@ -32,16 +33,16 @@ def strength(preparation: Preparation) -> float:
     return (preparation.weight or 1) * (preparation.purity or 100) / 100 / (preparation.dilution or 1)
 
 
-def missing_weights(sheets: Sequence[Sheet]) -> dict[Sheet, str]:
-    """Those without a weight where others have one, each with the reason: a forgotten weight would be read as 1."""
-    weighed = next((sheet for sheet in sheets if sheet.injection.preparation.weight), None)
-    if weighed is None:
-        return {}
-    unweighed = (sheet for sheet in sheets if not sheet.injection.preparation.weight)
-    return {
-        sheet: f"{weighed.name} states a weight but {sheet.name} does not (state 1 if it has none)"
-        for sheet in unweighed
-    }
+def left_unstated(sheets: Sequence[Sheet], keys: Sequence[str]) -> dict[Sheet, str]:
+    """Those that lack a weight, dilution or purity that others state, each with the reason. It would count as none."""
+    reasons: dict[Sheet, str] = {}
+    for key in keys:
+        stating = next((sheet for sheet in sheets if getattr(sheet.injection.preparation, key)), None)
+        for sheet in sheets:
+            if stating and not getattr(sheet.injection.preparation, key):
+                advice = f"state {100 if key == 'purity' else 1} if it has none"
+                reasons.setdefault(sheet, f"{stating.name} states a {key} but {sheet.name} does not ({advice})")
+    return reasons
 
 
 def response_of(row: Row, sheet: Sheet, component: Component, method: Method) -> Value:
@@ -96,7 +97,8 @@ def build_curve(component: Component, standards: Sequence[Sheet], method: Method
 
 
 def _responses(component: Component, standards: Sequence[Sheet], method: Method) -> list[float] | str:
-    if obstacle := obstacle_to_pooling(standards) or next(iter(missing_weights(standards).values()), None):
+    unstated = left_unstated(standards, PREPARATION_TERMS)
+    if obstacle := obstacle_to_pooling(standards) or next(iter(unstated.values()), None):
         return obstacle
     responses = []
     for sheet in standards:

@@ -6,10 +6,12 @@ from statistics import fmean
 
 from sstlims.engine.calibration import strength
 from sstlims.engine.checks.case import Case, Finding, Subject, injections_in_words
-from sstlims.engine.checks.reading import doubt_about_absence, read, read_row, rows_in_window
+from sstlims.engine.checks.reading import read, read_row, rows_in_window
 from sstlims.engine.checks.replicates import by_label, pool
+from sstlims.engine.checks.unseen import unseen_component
 from sstlims.engine.figures.sheet import Sheet, quotient
 from sstlims.engine.method import Component
+from sstlims.engine.method.catalogue import PREPARATION_TERMS
 from sstlims.engine.pooling import obstacle_to_pooling
 from sstlims.engine.results import Check
 
@@ -46,7 +48,7 @@ def _amounts_weighed(members: Sequence[Sheet], component: Component | None, fiel
     preparations = [sheet.injection.preparation for sheet in members]
     stated = {
         "an amount": [bool(each.amounts.get(name)) for each in preparations],
-        "a weight": [each.weight is not None for each in preparations],
+        **{f"a {key}": [getattr(each, key) is not None for each in preparations] for key in PREPARATION_TERMS},
         f"an amount of {internal}": [bool(each.amounts.get(internal or "")) for each in preparations],
     }
     for what, given in stated.items():
@@ -88,7 +90,7 @@ def _carry_over(case: Case, component: Component, blank: Sheet, standard: Sheet)
         return case.unable(subject, f"in {standard.name}, {reference.doubt or reference.value}")
     readings = [read_row(blank, row, case.field.name) for row in rows_in_window(blank, component)]
     if not readings:
-        doubt = doubt_about_absence(blank, component)
+        doubt = unseen_component(case, blank, component, reference.row)
         return case.unable(subject, doubt) if doubt else case.met_by_absence(subject, str(blank.named[component.name]))
     worst = max(readings, key=lambda reading: float("inf") if isinstance(reading.value, str) else reading.value)
     subject = Subject(component.name, blank, worst.row, subject.members)

@@ -3,10 +3,11 @@
 from collections.abc import Iterator, Sequence
 from statistics import fmean
 
-from sstlims.engine.checks.case import Case, Finding, Subject
+from sstlims.engine.checks.case import Case, Finding, Subject, select
 from sstlims.engine.checks.replicates import pool
 from sstlims.engine.figures.sheet import Sheet, Value, quotient
-from sstlims.engine.method import Method
+from sstlims.engine.method import Limit, Method
+from sstlims.engine.method.limit import BRACKET_STATISTICS
 from sstlims.engine.results import Check
 from sstlims.engine.statistics import summarise
 from sstlims.engine.wording import counted, listed
@@ -54,25 +55,41 @@ def _value(statistic: str, values: list[float]) -> Value:
     return quotient(abs(now - before), before, 100)
 
 
-def _stretches(sheets: Sequence[Sheet]) -> list[tuple[list[str], Sheet | None]]:
+def _bracket_limits(method: Method) -> list[Limit]:
+    return [limit for limit in method.limits if limit.statistic in BRACKET_STATISTICS or "bracket" in limit.roles]
+
+
+def _brackets(sheets: Sequence[Sheet], method: Method) -> set[Sheet]:
+    """Where the method limits its brackets, only an injection that such a limit checks vouches for samples."""
+    if not (limits := _bracket_limits(method)):
+        return set(select(sheets, ("bracket",), None))
+    return {
+        sheet
+        for limit in limits
+        for sheet in select(sheets, limit.roles if limit.statistic in BRACKET_STATISTICS else ("bracket",), limit.label)
+    }
+
+
+def _stretches(sheets: Sequence[Sheet], method: Method) -> list[tuple[list[str], Sheet | None]]:
     """The samples before each bracket, and last those that no bracket follows."""
     stretches: list[tuple[list[str], Sheet | None]] = []
     samples: list[str] = []
+    brackets = _brackets(sheets, method)
     for sheet in sheets:
-        if sheet.counts and sheet.role == "sample":
-            samples.append(sheet.name)
-        elif sheet.counts and sheet.role == "bracket":
+        if sheet.counts and sheet in brackets:
             stretches.append((samples, sheet))
             samples = []
+        elif sheet.counts and sheet.role == "sample":
+            samples.append(sheet.name)
     return [*stretches, (samples, None)]
 
 
-def enclosed_samples(sheets: Sequence[Sheet]) -> dict[str, tuple[str, ...]]:
+def enclosed_samples(sheets: Sequence[Sheet], method: Method) -> dict[str, tuple[str, ...]]:
     """For each bracket, the samples on either side of it. Brackets with no sample between them act as one."""
     enclosed: dict[str, tuple[str, ...]] = {}
     before: list[str] = []
     together: list[str] = []
-    for samples, bracket in _stretches(sheets):
+    for samples, bracket in _stretches(sheets, method):
         if samples or bracket is None:
             enclosed |= dict.fromkeys(together, (*before, *samples))
             before, together = samples, []
@@ -93,9 +110,9 @@ def with_samples_in_doubt(check: Check, enclosed: dict[str, tuple[str, ...]]) ->
 def check_bracketing(sheets: Sequence[Sheet], method: Method) -> Iterator[Finding]:
     """A method that limits its brackets expects every sample to be followed by one, and soon enough."""
     most = method.samples_per_bracket
-    if most is None and not any(limit.roles == ("bracket",) for limit in method.limits):
+    if most is None and not _bracket_limits(method):
         return
-    for samples, bracket in _stretches(sheets):
+    for samples, bracket in _stretches(sheets, method):
         about = {"component": None, "field": None, "in_doubt": tuple(samples)}
         if most is not None and len(samples) > most:
             reason = f"{counted(len(samples), 'sample')} ran without a bracket, and the method allows {most}"
@@ -103,5 +120,5 @@ def check_bracketing(sheets: Sequence[Sheet], method: Method) -> Iterator[Findin
                 Check.model_validate(about | {"status": "fail", "reason": f"{reason}: {listed(samples)}"}), True
             )
         elif samples and bracket is None:
-            reason = f"No bracket follows {listed(samples)}; close the set with one"
+            reason = f"No bracket that the method checks follows {listed(samples)}; close the set with one"
             yield Finding(Check.model_validate(about | {"status": "not_evaluable", "reason": reason}), False)

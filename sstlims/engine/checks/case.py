@@ -3,15 +3,21 @@
 import re
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
+from statistics import median_high
 from typing import Any, NamedTuple
 
 from sstlims.engine.checks.bounds import judge, saved_by_rounding
 from sstlims.engine.fields import STATISTICS, FieldDefinition, unit_of
 from sstlims.engine.figures.sheet import Row, Sheet, Value, finite
 from sstlims.engine.method import Limit, Method
+from sstlims.engine.method.catalogue import inputs_of
 from sstlims.engine.method.limit import Bounds
 from sstlims.engine.results import Check, Status
+from sstlims.engine.rounding import without_float_noise
 from sstlims.engine.wording import counted, listed, within_a_sentence
+
+_EXTRAPOLATED = "the amount lies outside the range of the standards"
 
 
 class Finding(NamedTuple):
@@ -70,6 +76,15 @@ class Case:
         chosen = select(self.sheets, self.limit.reference_roles, self.limit.reference_label)
         return [sheet for sheet in chosen if sheet.counts]
 
+    @cached_property
+    def usual_run_times(self) -> dict[str, float]:
+        """By role, the median time at which the selected traces end."""
+        ends: dict[str, list[float]] = {}
+        for sheet in self.selected():
+            if trace := sheet.injection.channel.trace:
+                ends.setdefault(sheet.role, []).append(trace.time.item(-1))
+        return {role: median_high(times) for role, times in ends.items()}
+
     def components(self) -> list[str | None]:
         """None stands for the injection as a whole."""
         return [each.name for each in self.method.components] if self.limit.peaks else [self.limit.component]
@@ -80,6 +95,14 @@ class Case:
         if self.limit.statistic is None:
             return self.field.label
         return f"{STATISTICS[self.limit.statistic].label} of {within_a_sentence(self.field.label)}"
+
+    @cached_property
+    def inputs(self) -> set[str]:
+        return inputs_of(self.method, self.field.name)
+
+    @property
+    def rests_on_calibration(self) -> bool:
+        return not self.inputs.isdisjoint(("amount", "percent_deviation"))
 
     def unit(self, sheet: Sheet | None = None) -> str:
         """With the space that goes before it."""
@@ -105,7 +128,8 @@ class Case:
         """A value in doubt can fail but cannot pass."""
         value = finite(value)
         if isinstance(value, str):
-            return self.unable(subject, value)
+            return self.unable(subject, f"{value}; note that {doubt}" if doubt else value)
+        value = without_float_noise(value)
         status, rounded, breach, _ = judge(value, self.limit, errors)
         unit = self.unit(subject.sheet or next(iter(subject.members), None))
         pooled = len(subject.members) > 1 and self.limit.statistic != "carry_over"
@@ -117,7 +141,11 @@ class Case:
             caveat = f"; note that {doubt}" if doubt else ""
             return self._check(subject, status, f"is {rounded}{unit}{over}, ", f"{breach}{unit}{caveat}", **found)
         if objection := self._vendor_objection(subject):
-            return self._check(subject, "warning", f"is {rounded}{unit} here, but ", f"{objection}{unit}", **found)
+            # Only a trace gives grounds to overrule the vendor.
+            doubted: Status = "not_evaluable" if subject.row and subject.row.imported else "warning"
+            return self._check(subject, doubted, f"is {rounded}{unit} here, but ", f"{objection}{unit}", **found)
+        if subject.row and subject.row.extrapolated and self.rests_on_calibration:
+            return self._check(subject, "warning", f"is {rounded}{unit}, but ", _EXTRAPOLATED, **found)
         if saved_by_rounding(value, errors or self.limit.errors):
             return self._check(subject, "pass", "is ", f"{value:.6g}{unit}, which rounds to {rounded}{unit}", **found)
         return self._check(subject, "pass", "", None, **found)

@@ -3,13 +3,12 @@
 from collections.abc import Iterator
 
 from sstlims.engine.checks.case import Case, Finding, Subject
-from sstlims.engine.checks.reading import doubt_about_absence, read, read_row, rows_in_window, uncovered_window
+from sstlims.engine.checks.reading import doubt_about_absence, read, read_row, rows_in_window
+from sstlims.engine.checks.unseen import SIZES, unseen_component, unseen_peaks
 from sstlims.engine.figures.separation import NO_PRECEDING_PEAK, OWN_REFERENCE
 from sstlims.engine.figures.sheet import Row, Sheet
 from sstlims.engine.method import Component
 from sstlims.engine.results import Check
-
-_SIZES = ("area", "height", "area_percent", "amount", "response_ratio")
 
 
 def check_each(case: Case) -> Iterator[Finding]:
@@ -26,7 +25,7 @@ def _check_one(case: Case, sheet: Sheet, name: str | None) -> Check:
     component = case.method.component(name)
     subject = Subject(name, sheet, reading.row)
     if component and reading.row is None and _may_be_absent(case, sheet, component) and _absence_is_within(case):
-        doubt = doubt_about_absence(sheet, component)
+        doubt = unseen_component(case, sheet, component)
         return case.unable(subject, doubt) if doubt else case.met_by_absence(subject, str(reading.value))
     return case.judged(subject, reading.value, reading.doubt)
 
@@ -37,7 +36,7 @@ def _may_be_absent(case: Case, sheet: Sheet, component: Component) -> bool:
 
 def _absence_is_within(case: Case) -> bool:
     """Only an upper limit on a peak's size is kept by a peak that is not there."""
-    return case.field.name in _SIZES and not case.limit.errors.low
+    return case.field.name in SIZES and not case.limit.errors.low
 
 
 def _check_peaks(case: Case, sheet: Sheet) -> list[Check]:
@@ -45,10 +44,10 @@ def _check_peaks(case: Case, sheet: Sheet) -> list[Check]:
     rows = [row for row in sheet.rows if peaks == "all" or (row.component is None) == (peaks == "unknown")]
     checks = [_check_row(case, sheet, row) for row in rows if _has_the_figure(row, case.field.name)]
     for component in case.method.components if peaks != "unknown" else ():
-        if isinstance(sheet.named[component.name], str) and not _may_be_absent(case, sheet, component):
+        if isinstance(sheet.named[component.name], str) and _absence_matters(case, sheet, component):
             checks.append(_check_one(case, sheet, component.name))
     subject = Subject(sheet=sheet)
-    if doubt := _unseen_window(case, sheet):
+    if (doubt := unseen_peaks(case, sheet)) and all(check.cause != doubt for check in checks):
         checks.append(case.unable(subject, doubt))
     if checks:
         return checks
@@ -61,17 +60,15 @@ def _check_peaks(case: Case, sheet: Sheet) -> list[Check]:
     return [case.unable(subject, "no peak has this figure")]
 
 
-def _unseen_window(case: Case, sheet: Sheet) -> str | None:
-    """A run that stops before a component is due has not shown all its peaks."""
-    for component in case.method.components:
-        if isinstance(sheet.named[component.name], str) and (doubt := uncovered_window(sheet, component)):
-            return doubt
-    return None
+def _absence_matters(case: Case, sheet: Sheet, component: Component) -> bool:
+    if not _may_be_absent(case, sheet, component):
+        return True
+    return _absence_is_within(case) and unseen_component(case, sheet, component) is not None
 
 
 def _has_the_figure(row: Row, field: str) -> bool:
-    """The first peak has no resolution by definition, which is not a fault of the run."""
-    return row.values[field] not in (NO_PRECEDING_PEAK, OWN_REFERENCE)
+    """The first peak has no resolution by definition, which is no fault of the run unless it may be a merged pair."""
+    return row.values[field] not in (NO_PRECEDING_PEAK, OWN_REFERENCE) or field in row.doubts
 
 
 def _check_row(case: Case, sheet: Sheet, row: Row) -> Check:

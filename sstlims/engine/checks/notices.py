@@ -2,8 +2,8 @@
 
 from collections.abc import Iterator, Sequence
 
-from sstlims.engine.checks.case import Case, select
-from sstlims.engine.checks.replicates import by_label, check_statistic
+from sstlims.engine.checks.case import Case
+from sstlims.engine.checks.replicates import by_label
 from sstlims.engine.fields import FIELDS
 from sstlims.engine.figures.sheet import Sheet
 from sstlims.engine.method import Method
@@ -20,9 +20,7 @@ def notices(
 ) -> tuple[str, ...]:
     found = [*_passed_by_rounding(checks)] if cases else ["The method has no limits, so there is nothing to pass."]
     for case in cases:
-        found += _resolution_from_unknown(case)
-        if case.limit.statistic is not None and not case.limit.compares:
-            found += [*_five_or_six(case), *_effect_of_exclusions(case)]
+        found += [*_resolution_from_unknown(case), *_five_or_six(case)]
     found += [*_late_replicates(sheets), *_provenance(sheets), *_flagged_components(sheets)]
     found += _calibration_gaps(sheets, method, calibrations)
     return tuple(dict.fromkeys(found))
@@ -62,14 +60,14 @@ def _five_or_six(case: Case) -> Iterator[str]:
             yield f"USP <621> asks for {needed} injections where the %RSD limit is {size}; this set has {count}."
 
 
-def _effect_of_exclusions(case: Case) -> Iterator[str]:
-    chosen = select(case.sheets, case.limit.roles, case.limit.label)
-    for members in by_label(chosen) if case.limit.per_label else [chosen]:
-        excluded = [sheet.name for sheet in members if not sheet.counts]
-        for component in case.components() if excluded else ():
-            check = check_statistic(case, component, members).check
-            if check.status == "fail":
-                yield f"With the excluded {listed(excluded)}, a limit would fail. {check.reason}."
+def faults_averted(checks: Sequence[Check], otherwise: Sequence[Check], circumstance: str) -> Iterator[str]:
+    """The limits that do not fail, and would have failed in the circumstance that gave `otherwise`."""
+    failed = {(check.limit, check.component, check.injection) for check in checks if check.status == "fail"}
+    averted: dict[tuple[int | None, str | None], Check] = {}
+    for check in otherwise:
+        if check.status == "fail" and (check.limit, check.component, check.injection) not in failed:
+            averted.setdefault((check.limit, check.component), check)
+    return (f"With {circumstance}, a limit would fail. {check.reason}." for check in averted.values())
 
 
 def _late_replicates(sheets: Sequence[Sheet]) -> Iterator[str]:
@@ -79,6 +77,9 @@ def _late_replicates(sheets: Sequence[Sheet]) -> Iterator[str]:
 
 
 def _provenance(sheets: Sequence[Sheet]) -> Iterator[str]:
+    channels = {sheet.detector[0]: f'"{sheet.injection.channel.name}"' for sheet in sheets if sheet.counts}
+    if len(channels) > 1:
+        yield f"The injections are from different channels: {listed(list(channels.values()))}."
     if manual := [sheet.name for sheet in sheets if sheet.injection.edits]:
         yield f"Integrated manually: {listed(manual)}."
     if tables := [sheet.name for sheet in sheets if sheet.injection.channel.trace is None]:

@@ -46,10 +46,10 @@ def check_replicates(case: Case) -> Iterator[Finding]:
     selected = case.selected()
     for members in by_label(selected) if case.limit.per_label and selected else [selected]:
         for component in case.components():
-            yield check_statistic(case, component, members)
+            yield _check_statistic(case, component, members)
 
 
-def check_statistic(case: Case, component: str | None, members: Sequence[Sheet]) -> Finding:
+def _check_statistic(case: Case, component: str | None, members: Sequence[Sheet]) -> Finding:
     limit, statistic = case.limit, case.limit.statistic or ""
     subject = Subject(component, members=members)
     pooled = pool(members, component, case.field.name)

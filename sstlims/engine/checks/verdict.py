@@ -8,9 +8,9 @@ from sstlims.engine.checks.case import Case, Finding, Subject
 from sstlims.engine.checks.each import check_each
 from sstlims.engine.checks.replicates import check_replicates
 from sstlims.engine.checks.rules import check_rules
+from sstlims.engine.fields import FIELDS
 from sstlims.engine.figures.sheet import Sheet, Value
 from sstlims.engine.method import Method
-from sstlims.engine.method.catalogue import inputs_of
 from sstlims.engine.method.limit import BRACKET_STATISTICS
 from sstlims.engine.results import Calibration, Check, Verdict
 
@@ -20,7 +20,6 @@ _CHECKERS: dict[str | None, Callable[[Case], Iterator[Finding]]] = {
     "carry_over": check_carry_over,
     **dict.fromkeys(BRACKET_STATISTICS, check_brackets),
 }
-_CALIBRATED = {"amount", "percent_deviation"}
 
 
 def check_set(
@@ -28,7 +27,7 @@ def check_set(
 ) -> list[Finding]:
     findings = [finding for case in cases for finding in _check_limit(case, calibrations)]
     findings += check_rules(sheets, method, [finding.check for finding in findings])
-    enclosed = enclosed_samples(sheets)
+    enclosed = enclosed_samples(sheets, method)
     return [Finding(with_samples_in_doubt(check, enclosed), certain) for check, certain in findings]
 
 
@@ -46,20 +45,26 @@ def _check_limit(case: Case, calibrations: Sequence[Calibration]) -> Iterator[Fi
     if case.field.scope == "calibration":
         yield Finding(case.judged(Subject(case.limit.component), _r_squared(case, calibrations)), certain=False)
         return
-    if mixed := _mixed_units(case):
+    if mixed := _mixed_detectors(case):
         yield Finding(case.unable(Subject(case.limit.component), mixed), certain=True)
     # A later standard changes the calibration, and with it every amount.
-    settled = not _CALIBRATED & inputs_of(case.method, case.field.name)
+    settled = not case.rests_on_calibration
     for check, certain in _CHECKERS.get(case.limit.statistic, check_replicates)(case):
         yield Finding(check, certain and settled)
 
 
-def _mixed_units(case: Case) -> str | None:
-    """One bound cannot be meant for AU and for mAU."""
-    if case.limit.statistic is not None or not case.field.on_signal_scale:
+def _mixed_detectors(case: Case) -> str | None:
+    """One bound cannot be meant for AU and for mAU, or for two wavelengths. A statistic checks its own injections."""
+    if case.limit.statistic is not None and not case.limit.per_label:
         return None
-    units = {sheet.detector[1]: sheet.injection.channel.unit or "no unit" for sheet in case.selected()}
-    return f"its injections are in different units ({', '.join(units.values())})" if len(units) > 1 else None
+    if not any(name in FIELDS and FIELDS[name].on_signal_scale for name in case.inputs):
+        return None
+    selected = case.selected()
+    units = {sheet.detector[1]: sheet.injection.channel.unit or "no unit" for sheet in selected}
+    if len(units) > 1:
+        return f"its injections are in different units ({', '.join(units.values())})"
+    channels = {sheet.detector[0]: sheet.injection.channel.name for sheet in selected}
+    return f"its injections are from different channels ({', '.join(channels.values())})" if len(channels) > 1 else None
 
 
 def _r_squared(case: Case, calibrations: Sequence[Calibration]) -> Value:

@@ -1,5 +1,6 @@
 """The rows of a vendor's peak table, and our figures beside the vendor's."""
 
+import math
 from bisect import bisect_left
 from collections.abc import Sequence
 
@@ -13,7 +14,7 @@ _WIDTHS = (*WIDTH_LEVELS, "width_baseline", "width_tangent", "width_tangent_reso
 _SHAPES = (*_WIDTHS, "asymmetry_10", "asymmetry_4_4")
 _TAKEN_AS_GIVEN = ("retention_time", "start", "end", "area", "height", "area_percent", *_SHAPES)
 _SEPARATION = tuple(name for name in PEAK_FIELDS if name.startswith(("plates", "resolution", "asymmetry", "tailing")))
-_NEVER_ZERO = frozenset((*_SHAPES, *_SEPARATION, "amount", "area_percent", "noise"))
+_NEVER_ZERO = frozenset(PEAK_FIELDS) - {"retention_time", "start", "end", "area", "height", "percent_deviation"}
 _NOT_GIVEN: dict[str, Value] = {name: f"the peak table gives no {FIELDS[name].label.lower()}" for name in PEAK_FIELDS}
 
 # The difference from the vendor's figure, in percent, up to which the two agree.
@@ -36,6 +37,8 @@ def _in_order(peaks: Sequence[ImportedPeak]) -> list[ImportedPeak]:
 def _row(peak: ImportedPeak) -> Row:
     stated = peak.figures
     given = {name: float(stated[name]) for name in _TAKEN_AS_GIVEN if _is_given(peak, name)}
+    if given.get("front_5", 0) >= given.get("width_5", math.inf):
+        del given["front_5"]
     row = Row(given["retention_time"], _NOT_GIVEN | given, peak.code or "", imported=peak, as_imported=set(given))
     if "width_baseline" not in given and given.get("start", 0) < given.get("end", 0) and "start" in given:
         row.values["width_baseline"] = given["end"] - given["start"]

@@ -28,10 +28,18 @@ def add_signal_to_noise(sheet: Sheet, blanks: Sequence[Sheet], method: Method) -
         from_range = method.noise.source == "range"
         noise = _noise_in_range(row, sheet, method) if from_range else _noise_in_blanks(row, traces, method)
         ratio = quotient(values["height"], _above_zero(noise), 2)
+        if row.component and row.noise_window:
+            _flag_peaks_in_blanks(row, row.noise_window, blanks)
         values["noise"] = noise
         values["signal_to_noise"] = ratio
         values["signal_to_noise_empower"] = ratio if isinstance(ratio, str) else ratio - 1
         values["signal_to_noise_simple"] = quotient(values["height"], chosen)
+
+
+def _flag_peaks_in_blanks(row: Row, window: NoiseWindow, blanks: Sequence[Sheet]) -> None:
+    for blank in blanks:
+        if blank.name in window.blanks and any(window.start <= r.retention_time <= window.end for r in blank.rows):
+            row.flags.append(f"A peak of the blank {blank.name} lies in the noise window, and lowers signal-to-noise.")
 
 
 def _above_zero(noise: Value) -> Value:

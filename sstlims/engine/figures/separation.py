@@ -6,6 +6,7 @@ from itertools import pairwise
 from sstlims.engine.fields import FIELDS
 from sstlims.engine.figures.sheet import Row, Sheet, Value, quotient
 from sstlims.engine.method import Method
+from sstlims.engine.method.catalogue import inputs_of
 
 NO_PRECEDING_PEAK = "it is the first peak, so none precedes it"
 OWN_REFERENCE = "it is the reference peak itself"
@@ -33,15 +34,21 @@ def add_separation(sheet: Sheet, method: Method) -> None:
 
 def _doubt_merged_pairs(sheet: Sheet, method: Method) -> None:
     """A critical pair that has merged leaves one peak, well resolved from whatever elutes before the two."""
-    limited = {limit.component for limit in method.limits if limit.field in _AGAINST_PRECEDING}
+    limits = [limit for limit in method.limits if not inputs_of(method, limit.field).isdisjoint(_AGAINST_PRECEDING)]
+    limited = {limit.component for limit in limits}
+    every_pair = any(limit.peaks in ("all", "named") for limit in limits)
     for earlier, later in pairwise(sorted(method.components, key=lambda component: component.retention_time)):
-        row = sheet.named[later.name]
-        if later.name in limited and isinstance(row, Row) and isinstance(sheet.named[earlier.name], str):
-            doubt = (
-                f"{earlier.name}, which precedes it in the method, was not found and may have merged with it "
-                "(to name another pair, limit relative_resolution)"
-            )
-            row.doubts.update(dict.fromkeys(_AGAINST_PRECEDING, doubt))
+        first, second = sheet.named[earlier.name], sheet.named[later.name]
+        if isinstance(second, Row) and isinstance(first, str) and (every_pair or later.name in limited):
+            second.doubts.update(_merged(f"{earlier.name}, which precedes it"))
+        elif isinstance(first, Row) and isinstance(second, str) and every_pair and sheet.role == "resolution":
+            first.doubts.update(_merged(f"{later.name}, which follows it"))
+
+
+def _merged(neighbour: str) -> dict[str, str]:
+    advice = "to name another pair, limit relative_resolution"
+    doubt = f"{neighbour} in the method, was not found and may have merged with it ({advice})"
+    return dict.fromkeys(_AGAINST_PRECEDING, doubt)
 
 
 def add_area_percent(sheet: Sheet) -> None:

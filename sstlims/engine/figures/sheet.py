@@ -38,6 +38,7 @@ class Row:
     doubts: dict[str, str] = field(default_factory=dict)
     flags: list[str] = field(default_factory=list)
     as_imported: set[str] = field(default_factory=set)
+    extrapolated: bool = False
     noise_window: NoiseWindow | None = None
     comparisons: tuple[Comparison, ...] = ()
 
@@ -115,6 +116,7 @@ class Sheet:
             label=self.label,
             channel=self.injection.channel.name,
             unit=self.injection.channel.unit,
+            **self.injection.preparation.model_dump(exclude={"role", "label"}),
             excluded=self.injection.excluded,
             edits=self.injection.edits,
             peaks=tuple(row.result() for row in self.rows),

@@ -105,12 +105,16 @@ class Limit(Stated):
         return self.errors.stated or self.content_limit is not None
 
     def _about_target(self, percent: Decimal | None) -> Bounds | None:
-        """Exact, and with no fewer decimals than the target: 2% about 100.0 is 98.0 to 102.0."""
+        """Exact, and with the decimals of the target and of the percentage's last digit.
+
+        2% about 100.0 is 98.0 to 102.0. 10% about 10 is 9.0 to 11.0, since 9 to 11 would pass 11.4.
+        """
         if self.target is None or percent is None:
             return None
         margin = abs(self.target) * percent / 100
         ends = [self.target - margin, self.target + margin]
-        places = max(decimals_of(self.target), *(decimals_of(end.normalize()) for end in ends))
+        last_digit = abs(self.target).scaleb(-decimals_of(percent) - 2)
+        places = max(decimals_of(self.target), -last_digit.adjusted(), *(decimals_of(end.normalize()) for end in ends))
         return Bounds(*(Decimal(f"{end:.{places}f}") for end in ends))
 
     @model_validator(mode="after")

@@ -1,0 +1,79 @@
+"""Why the peaks that were found may not be all that an upper limit on their size is about."""
+
+from sstlims.engine.checks.bounds import judge
+from sstlims.engine.checks.case import Case
+from sstlims.engine.checks.reading import doubt_about_absence, uncovered_window
+from sstlims.engine.figures.sheet import Row, Sheet
+from sstlims.engine.integration.settings import IntegrationSettings, Setting
+from sstlims.engine.method import Component
+
+SIZES = ("area", "height", "area_percent", "amount", "response_ratio")
+# A trace that ends before this share of the usual run time was stopped early.
+_WHOLE_RUN = 0.9
+
+
+def unseen_component(case: Case, sheet: Sheet, component: Component, standard: Row | None = None) -> str | None:
+    """For a component that was not found. With a `standard`, the limit is on a percentage of that peak."""
+    if doubt := doubt_about_absence(sheet, component):
+        return doubt
+    time = component.retention_time
+    if sheet.injection.channel.trace and case.method.integration.event_at(time, "inhibit"):
+        return f"the method inhibits integration at {time:g} min, where {component.name} is due"
+    return _hidden_by_settings(case, sheet, time, standard)
+
+
+def unseen_peaks(case: Case, sheet: Sheet) -> str | None:
+    """For a limit on all, named or unknown peaks."""
+    for component in case.method.components:
+        if isinstance(sheet.named[component.name], str) and (doubt := uncovered_window(sheet, component)):
+            return doubt
+    if case.limit.peaks == "named":
+        return None
+    return _stopped_early(case, sheet) or _hidden_by_settings(case, sheet)
+
+
+def _stopped_early(case: Case, sheet: Sheet) -> str | None:
+    if sheet.injection.channel.trace is None:
+        return None
+    end, usual = sheet.injection.channel.trace.time.item(-1), case.usual_run_times[sheet.role]
+    if end >= _WHOLE_RUN * usual:
+        return None
+    return f"the trace stops at {end:.4g} min, and others of its role run to {usual:.4g} min"
+
+
+def _hidden_by_settings(case: Case, sheet: Sheet, time: float | None = None, standard: Row | None = None) -> str | None:
+    """The settings leave out a peak that would fail, if it is shaped like the standard or the injection's largest.
+
+    A bound of 0 asks only that no peak is reported, whatever the settings take for one.
+    """
+    field, settings = case.field.name, case.method.integration
+    if sheet.injection.channel.trace is None or field not in SIZES or not case.limit.errors.high:
+        return None
+    floors = {
+        "area": _floor(settings, "minimum_area", time),
+        "height": max(_floor(settings, "minimum_height", time), _floor(settings, "threshold", time)),
+    }
+    hidden = floors.get(field, 0.0)
+    sized = [row for row in sheet.rows if all(_size(row, name) > 0 for name in (field, *floors))]
+    if like := standard or max(sized, key=lambda row: _size(row, "area"), default=None):
+        share = max(floor / _size(like, name) for name, floor in floors.items())
+        hidden = share * (100 if standard else _size(like, field))
+    judged = judge(min(hidden, 1e15) * (1 - 1e-9), case.limit)
+    if (judged.status, judged.side) != ("fail", "above"):
+        return None
+    return (
+        f"the method's minimum area, minimum height or threshold leaves out peaks of up to about {judged.rounded}"
+        f"{case.unit(sheet)}, which is {judged.breach}{case.unit(sheet)}"
+    )
+
+
+def _floor(settings: IntegrationSettings, name: Setting, time: float | None) -> float:
+    """The setting at that time or, with none, the lowest that it is anywhere."""
+    if time is not None:
+        return settings.value_at(time, name) or 0.0
+    values = [getattr(settings, name), *(event.value for event in settings.events if event.kind == name)]
+    return min(value or 0.0 for value in values)
+
+
+def _size(row: Row, name: str) -> float:
+    return 0.0 if isinstance(value := row.values[name], str) else value
