@@ -14,16 +14,6 @@ def test_the_migrations_build_exactly_the_tables_that_the_code_uses(bench):
         assert compare_metadata(MigrationContext.configure(connection), tables.metadata) == []
 
 
-def test_triggers_refuse_to_change_or_remove_any_record(bench, database):
-    bench.processed()
-    for table in tables.record_tables():
-        key = table.primary_key.columns.keys()[0]
-        wholesale = {"sqlite": "REPLACE INTO {0} SELECT * FROM {0}", "postgresql": "TRUNCATE {0}"}[database]
-        for statement in (f"UPDATE {{0}} SET {key} = {key}", "DELETE FROM {0}", wholesale):
-            with pytest.raises(StorageError, match="cannot be changed"), bench.lab.database.write() as connection:
-                connection.exec_driver_sql(statement.format(table.name))
-
-
 def test_an_older_program_refuses_a_newer_database(bench):
     with bench.lab.database.write() as connection:
         connection.exec_driver_sql("UPDATE alembic_version SET version_num = '9999'")

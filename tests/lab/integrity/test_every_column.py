@@ -3,7 +3,7 @@
 import random
 
 import pytest
-from sqlalchemy import delete, update
+from sqlalchemy import delete, text, update
 
 from sstlims.errors import StorageError
 from sstlims.store.guards import triggers
@@ -59,10 +59,12 @@ def test_a_value_of_another_type_is_reported_without_a_crash(sqlite_bench):
         assert rows_of(sqlite_bench, table)[-1] == row
 
 
-def test_the_database_itself_refuses_to_change_or_remove_a_row(bench):
-    bench.approved()
+def test_the_database_itself_refuses_to_change_or_remove_a_row(bench, database):
+    bench.processed()
+    wholesale = {"sqlite": "REPLACE INTO {0} SELECT * FROM {0}", "postgresql": "TRUNCATE {0}"}[database]
     for table in record_tables():
-        for statement in (delete(table), *(update(table).values({column: column}) for column in table.columns)):
+        changes = (update(table).values({column: column}) for column in table.columns)
+        for statement in (delete(table), text(wholesale.format(table.name)), *changes):
             with pytest.raises(StorageError, match="cannot be changed"), bench.lab.database.write() as connection:
                 connection.execute(statement)
     assert bench.problems() == []
