@@ -1,14 +1,15 @@
-"""Every command is registered here, in the order of the help.
+"""Every command is registered here.
 
 A command's module imports the layers below inside its functions, so that a command loads only what it uses.
 """
 
-from typing import Annotated
+from typing import Annotated, ClassVar
 
 import typer
 
 from sstlims._version import __version__
 from sstlims.cli import calc, check, inspection, peaks, serve
+from sstlims.cli.help_pages import GroupPage
 from sstlims.cli.lab import (
     audit,
     certificate,
@@ -30,6 +31,18 @@ from sstlims.cli.lab import (
 )
 from sstlims.cli.usage import examples, group
 
+
+class _FirstPage(GroupPage):
+    headings: ClassVar = {
+        "To start, with no lab": ("demo", "inspect", "peaks", "check", "calc"),
+        "Recording": ("method", "set", "watch", "injection", "study"),
+        "Reviewing": ("queue", "sign", "report", "trend", "systems", "troubleshoot"),
+        "Auditing": ("audit", "verify", "checkpoint", "package", "qualify"),
+        "Setting up": ("init", "serve", "lab", "user", "instrument", "column"),
+        "Looking after a lab": ("certificate", "backup", "restore", "upgrade", "database"),
+    }
+
+
 app = group(
     "System suitability for GMP chromatography: instrument files in, signed reports out.\n\n"
     "Exit status: 0 done or passed, 1 a suitability or integrity check did not pass, 2 bad input or usage.",
@@ -37,6 +50,7 @@ app = group(
     "sstlims inspect injection.cdf",
     "sstlims method new assay.toml --from injection.cdf",
     "sstlims check --method assay.toml std_*.cdf --pdf report.pdf",
+    page=_FirstPage,
 )
 
 app.command("inspect", epilog=examples(*inspection.EXAMPLES))(inspection.inspect)

@@ -1,12 +1,11 @@
 """The options that settle an ambiguous file, for every command that reads one."""
 
-import functools
-import inspect
-from collections.abc import Callable
+from contextlib import nullcontext
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from sstlims.cli.option_sets import option_set
 from sstlims.errors import InputError
 
 if TYPE_CHECKING:
@@ -27,28 +26,13 @@ _FLAGS = {
 }
 
 
-def with_read_options(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command the flags above in place of its keyword-only parameter `options: "ReadOptions"`."""
-
-    @functools.wraps(command)
-    def with_flags(**arguments: Any) -> None:
-        options = _gathered({name: arguments.pop(name) for name in _FLAGS})
-        command(**arguments, options=options)
-
-    own = [parameter for name, parameter in inspect.signature(command).parameters.items() if name != "options"]
-    parameters = [*own, *(_parameter(name, *flag) for name, flag in _FLAGS.items())]
-    with_flags.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return with_flags
-
-
 def _flag(name: str) -> str:
     return "--" + name.replace("_", "-")
 
 
-def _parameter(name: str, kind: Any, metavar: str, description: str) -> inspect.Parameter:
-    annotation = Annotated[kind | None, typer.Option(_flag(name), metavar=metavar, help=description)]
-    return inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=annotation)
+def _option(name: str, kind: Any, metavar: str, description: str) -> Any:
+    heading = "For a file that can be read in more than one way"
+    return Annotated[kind | None, typer.Option(_flag(name), metavar=metavar, help=description, rich_help_panel=heading)]
 
 
 def _gathered(given: dict[str, Any]) -> "ReadOptions":
@@ -74,3 +58,11 @@ def _columns(pairs: list[str]) -> dict[str, str]:
             raise InputError(f"{field} is given twice", place="--columns")
         columns[field] = heading
     return columns
+
+
+# Gives a command the flags above in place of its keyword-only parameter `options: "ReadOptions"`.
+with_read_options = option_set(
+    "options",
+    {name: _option(name, *flag) for name, flag in _FLAGS.items()},
+    lambda **given: nullcontext(_gathered(given)),
+)

@@ -62,7 +62,7 @@ app = group(
     "Validation studies after ICH Q2(R2), from a table or from a lab's results.",
     "sstlims study linearity standards.csv --min r_squared=0.999 --pdf linearity.pdf",
     "sstlims study figures precision",
-    'sstlims study new precision S-000012 S-000015 --name "Two days" --component Caffeine --group-by set --max rsd=2.0',
+    'sstlims study create precision S-000012 S-000015 --name "Two days" --component Caffeine --max rsd=2.0',
 )
 
 
@@ -114,14 +114,20 @@ def _study(kind: str, file: Path, typed: TypedPlan, options: "ReadOptions", pdf:
 
 
 @app.command(epilog=examples("sstlims study figures linearity"))
-def figures(kind: Annotated[str, typer.Argument(metavar="KIND", help="Such as linearity.")]) -> None:
+def figures(
+    kind: Annotated[str, typer.Argument(metavar="KIND", help="Such as linearity.")], as_json: JsonFlag = False
+) -> None:
     """List the figures that --min and --max can bound."""
     from sstlims.cli.tables import Column, print_table
     from sstlims.engine.studies import kind_named
 
-    flags = {"min": "--min", "max": "--max", "both": "--min and --max", "either": "--min or --max"}
-    rows = (
-        [name, each.label if name == each.name else "Both ends of its interval", flags[each.bound or "either"]]
+    found = [
+        (name, each.label if name == each.name else "Both ends of its interval", each.bound or "either")
         for name, each in kind_named(kind).limitable.items()
-    )
+    ]
+    if as_json:
+        print_json({"figures": [{"name": name, "label": label, "needs": needs} for name, label, needs in found]})
+        return
+    flags = {"min": "--min", "max": "--max", "both": "--min and --max", "either": "--min or --max"}
+    rows = ([name, label, flags[needs]] for name, label, needs in found)
     print_table([Column("Figure"), Column("Meaning"), Column("Needs")], rows)

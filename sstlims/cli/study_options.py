@@ -1,14 +1,14 @@
 """The options that state a study's plan. They are spelled out so that --help need not load the engine."""
 
-import functools
-import inspect
 from collections.abc import Callable, Iterable
+from contextlib import nullcontext
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from sstlims.cli.lab.options import pairs
+from sstlims.cli.lab.options import given, pairs
+from sstlims.cli.option_sets import Command, option_set
 
 if TYPE_CHECKING:
     from sstlims.engine.studies import Plan
@@ -25,8 +25,6 @@ SETTINGS = {
     "rounding": ("RULE", "half-up, to the decimals of each bound, or none."),
 }
 _BOUNDS = {"min": "A lower bound on a figure; once for each.", "max": "An upper bound on a figure; once for each."}
-
-Command = Callable[..., None]
 
 
 @dataclass(frozen=True)
@@ -45,21 +43,13 @@ def with_plan(settings: Iterable[str] = SETTINGS) -> Callable[[Command], Command
     """Give a command --min, --max and these settings in place of its keyword-only parameter `typed: TypedPlan`."""
     flags: dict[str, tuple[Any, str, str]] = {name: (list[str], "FIGURE=N", text) for name, text in _BOUNDS.items()}
     flags |= {name: (str, *SETTINGS[name]) for name in settings}
+    options = {
+        name: Annotated[kind | None, typer.Option(f"--{name}", metavar=metavar, help=text)]
+        for name, (kind, metavar, text) in flags.items()
+    }
+    return option_set("typed", options, lambda **values: nullcontext(_gathered(values)))
 
-    def decorate(command: Command) -> Command:
-        @functools.wraps(command)
-        def with_flags(**arguments: Any) -> None:
-            least, most = (dict(pairs(arguments.pop(side), "FIGURE=NUMBER, such as rsd=2.0")) for side in _BOUNDS)
-            given = {name: arguments.pop(name) for name in flags if name not in _BOUNDS}
-            stated = {name: value for name, value in given.items() if value is not None}
-            command(**arguments, typed=TypedPlan(least, most, stated))
 
-        parameters = [parameter for name, parameter in inspect.signature(command).parameters.items() if name != "typed"]
-        for name, (kind, metavar, text) in flags.items():
-            option: Any = Annotated[kind | None, typer.Option(f"--{name}", metavar=metavar, help=text)]
-            parameters.append(inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=None, annotation=option))
-        with_flags.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-        with_flags.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-        return with_flags
-
-    return decorate
+def _gathered(values: dict[str, Any]) -> TypedPlan:
+    least, most = (dict(pairs(values.pop(side), "FIGURE=NUMBER, such as rsd=2.0")) for side in _BOUNDS)
+    return TypedPlan(least, most, given(**values))

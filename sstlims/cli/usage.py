@@ -1,9 +1,11 @@
 """What makes the commands alike: their groups, their examples and the options that they share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+
+from sstlims.cli.help_pages import CommandPage, GroupPage
 
 UNCONTROLLED = "This is not a controlled record: it is not stored, audited or signed."
 
@@ -19,9 +21,15 @@ def examples(*lines: str) -> str:
     return "\n  ".join(("\b\nExamples:", *lines))
 
 
-def group(summary: str, *example_lines: str) -> typer.Typer:
+class _Group(typer.Typer):
+    def command(self, name: str | None = None, **settings: Any) -> Any:
+        return super().command(name, cls=CommandPage, **settings)
+
+
+def group(summary: str, *example_lines: str, page: type[GroupPage] = GroupPage) -> typer.Typer:
     """A group of commands whose help is plain text."""
-    return typer.Typer(
+    return _Group(
+        cls=page,
         help=summary,
         epilog=examples(*example_lines),
         no_args_is_help=True,

@@ -55,19 +55,21 @@ def read_batch(
     sequence: Path | None,
     role: "InjectionRole | None",
     options: "ReadOptions",
+    set_id: str | None = None,
 ) -> Batch:
     from sstlims.cli.ordering import in_order
     from sstlims.engine.wording import listed
     from sstlims.lab.equipment import Instrument, in_service
     from sstlims.lab.injections import options_for
     from sstlims.lab.intake import Arrival, proposed, sequence_origin
+    from sstlims.lab.refusals import refusals_recorded
     from sstlims.readers.disk import load
 
     with session.read() as view:
         options = options_for(in_service(view, Instrument, instrument), options)
     # A pattern such as *.csv also names the sequence.
     files = [path for path in files if sequence is None or path.resolve() != sequence.resolve()]
-    with progress("Reading"):
+    with refusals_recorded(session.lab, session.actor, instrument, set_id), progress("Reading"):
         placed = in_order(files, [], sequence, options)
     if sequence is None:
         arrivals = [Arrival(each.source, each.run, proposed(each.run, role)) for each in placed]

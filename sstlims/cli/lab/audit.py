@@ -7,7 +7,8 @@ import typer
 
 from sstlims.cli.files import check_destination, write_atomically
 from sstlims.cli.lab import options as shared
-from sstlims.cli.lab.listing import keys_of, print_page
+from sstlims.cli.lab.documents import keys_of
+from sstlims.cli.lab.listing import print_page
 from sstlims.cli.lab.session import Session, with_session
 from sstlims.cli.output import print_json, progress, say
 from sstlims.cli.tables import Column, print_facts
@@ -142,7 +143,8 @@ def as_of(
         raise NotFoundError(f"{subject} did not exist before {site.shown(moment)}")
     values = audit.values(last)
     if as_json:
-        print_json({"record": subject, "entry": last.seq, **keys_of(last, "time"), "values": values})
+        held = [{"what": what, "value": value} for what, value in values.items()]
+        print_json({"record": subject, "entry": last.seq, **keys_of(last, "time"), "values": held})
     else:
         say(f"{subject}, as entry {last.seq} left it at {site.shown(last.time)}", "bold")
         print_facts(values)

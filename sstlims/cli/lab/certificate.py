@@ -48,7 +48,8 @@ def show(
         if output:
             write_atomically(output, view.blob(Link.FILE, facts.fingerprint))
     if as_json:
-        print_json(vars(facts) | {"expires": stamp(facts.expires)})
+        names = {"subject": facts.subject, "issuer": facts.issuer}
+        print_json(names | {"expires": stamp(facts.expires), "fingerprint": facts.fingerprint})
     else:
         _print(facts)
 

@@ -4,7 +4,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from sstlims.cli.lab.listing import keys_of, print_page, whole
+from sstlims.cli.lab.documents import keys_of
+from sstlims.cli.lab.listing import print_page, whole
 from sstlims.cli.lab.options import ReasonOption, given
 from sstlims.cli.lab.session import Session, with_session
 from sstlims.cli.output import say
@@ -21,7 +22,7 @@ Description = Annotated[str | None, typer.Option("--description", metavar="TEXT"
 Serial = Annotated[str | None, typer.Option("--serial", metavar="TEXT", help="The serial number.")]
 Zone = Annotated[str | None, typer.Option("--time-zone", metavar="ZONE", help="The zone of the times in its files.")]
 Order = Annotated[str | None, typer.Option("--date-order", metavar="ORDER", help="Of its dates: dmy, mdy or ymd.")]
-Retired = Annotated[bool | None, typer.Option("--retire/--restore", help="Take it out of service, or put it back.")]
+Retired = Annotated[bool | None, typer.Option("--retire/--activate", help="Take it out of service, or put it back.")]
 
 instruments = group("Register instruments.", _ADD_INSTRUMENT, "sstlims instrument list")
 columns = group("Register columns.", _ADD_COLUMN, "sstlims column list")

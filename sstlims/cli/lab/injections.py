@@ -6,7 +6,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from sstlims.cli.lab import options as shared
-from sstlims.cli.lab.listing import keys_of, print_page, whole
+from sstlims.cli.lab.documents import keys_of
+from sstlims.cli.lab.listing import print_page, whole
 from sstlims.cli.lab.session import Session, with_session
 from sstlims.cli.output import progress
 from sstlims.cli.read_options import with_read_options
@@ -37,13 +38,14 @@ def import_(
 ) -> None:
     """Store injections without putting them in a set (analyst).
 
-    If any file is refused, none is stored.
+    If any file is refused, none is stored; the audit trail names those refused.
     """
     from sstlims.lab.injections import import_injections
+    from sstlims.lab.refusals import refusals_recorded
     from sstlims.readers import gather
 
     sources = gather(files)
-    with session.write() as tx, progress("Storing"):
+    with refusals_recorded(session.lab, session.actor, instrument), session.write() as tx, progress("Storing"):
         imported = import_injections(tx, session.actor, instrument, sources, options)
     with session.read() as view:
         _print(view, whole(imported), as_json)
@@ -80,7 +82,8 @@ def _print(view: "View", page: "Page[StoredInjection]", as_json: bool) -> None:
 
     def described(each: "StoredInjection") -> dict[str, Any]:
         return {
-            **keys_of(each, "id", "name", "instrument", "imported_by", "created_at", "channels", "info"),
+            **keys_of(each, "id", "name", "instrument", "imported_by", "created_at", "channels"),
+            **keys_of(each.info, "format", "sample_name", "acquired_at", "assumptions", "warnings"),
             "set": each.parent,
             "files": [{"name": file.name, "sha256": file.hash} for file in each.original.files],
             "same_data": [{"id": other.id, "set": other.parent} for other in other_uses(view, each)],

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from rich.text import Text
 
+from sstlims.cli.lab.documents import described_problems
 from sstlims.cli.output import print_json, say
 from sstlims.cli.tables import Column, print_table
 from sstlims.errors import IntegrityError
@@ -30,7 +31,7 @@ def print_page(
 ) -> None:
     """JSON if `described` is given, with the items under `key`, a plural noun."""
     if described:
-        damaged = [problem.message for problem in page.damaged]
+        damaged = described_problems(page.damaged)
         print_json({key: [described(item) for item in page.items], "more": page.next is not None, "damaged": damaged})
     else:
         print_table([Column(each) if isinstance(each, str) else each for each in headings], map(row, page.items))
@@ -40,9 +41,3 @@ def print_page(
             say(f"No {key}.")
     if page.damaged:
         raise IntegrityError("\n  ".join(problem.message for problem in page.damaged))
-
-
-def keys_of(record: Any, *keys: str) -> dict[str, Any]:
-    """The chosen keys of a stored record, in that order, so that what is stored can change and the output not."""
-    values = record.model_dump(mode="json", include=set(keys))
-    return {key: values[key] for key in keys}

@@ -5,10 +5,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from sstlims.cli.lab.listing import keys_of, print_page, whole
+from sstlims.cli.lab.documents import described_signature, keys_of
+from sstlims.cli.lab.listing import print_page, whole
 from sstlims.cli.lab.options import CommentOption, HashOption, ReasonOption
 from sstlims.cli.lab.session import Session, with_session
-from sstlims.cli.lab.signatures import described_signature, hash_to_sign, print_signatures
+from sstlims.cli.lab.signatures import hash_to_sign, print_signatures
 from sstlims.cli.method import app
 from sstlims.cli.output import print_json, say
 from sstlims.cli.tables import Column, print_facts
@@ -27,7 +28,7 @@ _DIFF_STYLES = {"+": "green", "-": "red", "@": "cyan"}
 
 
 def _described(version: "MethodVersion") -> dict[str, Any]:
-    return keys_of(version, "id", "name", "version", "status", "author", "created_at", "record")
+    return keys_of(version, "id", "name", "version", "status", "author", "created_at", "hash")
 
 
 @app.command(
@@ -135,20 +136,34 @@ def diff(
 @app.command(epilog=examples("sstlims method approve M-0001-v2"))
 @with_session
 def approve(
-    method: MethodArgument, comment: CommentOption = "", typed_hash: HashOption = None, *, session: Session
+    method: MethodArgument,
+    comment: CommentOption = "",
+    typed_hash: HashOption = None,
+    as_json: JsonFlag = False,
+    *,
+    session: Session,
 ) -> None:
     """Sign a draft into use, which retires earlier versions (approver)."""
-    _sign(session, method, comment, typed_hash, approving=True)
+    _sign(session, method, comment, typed_hash, as_json, approving=True)
 
 
 @app.command(epilog=examples('sstlims method retire M-0001-v2 --reason "Product withdrawn"'))
 @with_session
-def retire(method: MethodArgument, reason: ReasonOption, typed_hash: HashOption = None, *, session: Session) -> None:
+def retire(
+    method: MethodArgument,
+    reason: ReasonOption,
+    typed_hash: HashOption = None,
+    as_json: JsonFlag = False,
+    *,
+    session: Session,
+) -> None:
     """Sign a version out of use, or turn down a draft (approver)."""
-    _sign(session, method, reason, typed_hash, approving=False)
+    _sign(session, method, reason, typed_hash, as_json, approving=False)
 
 
-def _sign(session: Session, method: str, comment: str, typed_hash: str | None, *, approving: bool) -> None:
+def _sign(
+    session: Session, method: str, comment: str, typed_hash: str | None, as_json: bool, *, approving: bool
+) -> None:
     from sstlims.lab import methods
     from sstlims.lab.signatures import statements
 
@@ -163,5 +178,8 @@ def _sign(session: Session, method: str, comment: str, typed_hash: str | None, *
     with session.signing(version.id, *statement) as act:
         version = (methods.approve if approving else methods.retire)(act, version.id, seen, comment)
         site, signed = act.tx.site, statements(act.tx, version)
+    if as_json:
+        print_json(_described(version) | {"signature": described_signature(signed[-1])})
+        return
     say(f"{version.id} is {version.status}. SHA-256 {version.record}")
     print_signatures(site, signed[-1:])

@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from sstlims.cli.files import check_pdf_destination, write_atomically
+from sstlims.cli.lab.documents import described_dossier, described_signature
 from sstlims.cli.lab.listing import print_page, whole
 from sstlims.cli.lab.options import CommentOption, HashOption, record_of
 from sstlims.cli.lab.session import Session, with_session
-from sstlims.cli.lab.set_output import described_dossier, verdict_text
-from sstlims.cli.lab.signatures import described_signature, hash_to_sign, print_signatures
+from sstlims.cli.lab.set_output import verdict_text
+from sstlims.cli.lab.signatures import hash_to_sign, print_signatures
 from sstlims.cli.output import print_json, progress, say
 from sstlims.cli.usage import JsonFlag, examples, group
 from sstlims.errors import WorkflowError

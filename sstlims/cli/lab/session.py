@@ -10,15 +10,15 @@ account uses them, and then whatever the command itself needs. None is asked for
 """
 
 import functools
-import inspect
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from sstlims.cli.lab import prompts
+from sstlims.cli.option_sets import option_set
 from sstlims.errors import InputError, PasswordChangeRequiredError
 
 if TYPE_CHECKING:
@@ -119,23 +119,14 @@ class Session:
             yield act
 
 
-def with_session(command: Callable[..., None]) -> Callable[..., None]:
-    """Give a command `--home` and `--user` in place of its keyword-only parameter `session: Session`."""
+@contextmanager
+def _visit(home: Path, user: str | None) -> Iterator[Session]:
+    with ExitStack() as closing:
+        try:
+            yield Session(home, user, closing)
+        except PasswordChangeRequiredError as error:
+            raise PasswordChangeRequiredError(f"{error}, with sstlims user password") from error
 
-    @functools.wraps(command)
-    def visiting(*, home: Path, user: str | None, **arguments: Any) -> None:
-        with ExitStack() as closing:
-            try:
-                command(**arguments, session=Session(home, user, closing))
-            except PasswordChangeRequiredError as error:
-                raise PasswordChangeRequiredError(f"{error}, with sstlims user password") from error
 
-    keyword = inspect.Parameter.KEYWORD_ONLY
-    parameters = [
-        *(parameter for name, parameter in inspect.signature(command).parameters.items() if name != "session"),
-        inspect.Parameter("home", keyword, default=HERE, annotation=HomeOption),
-        inspect.Parameter("user", keyword, default=None, annotation=UserOption),
-    ]
-    visiting.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-    visiting.__annotations__ = {parameter.name: parameter.annotation for parameter in parameters}
-    return visiting
+# Gives a command `--home` and `--user` in place of its keyword-only parameter `session: Session`.
+with_session = option_set("session", {"home": HomeOption, "user": UserOption}, _visit, {"home": HERE})

@@ -7,8 +7,8 @@ import typer
 from rich.text import Text
 
 from sstlims.cli.exits import NOT_PASSED
-from sstlims.cli.lab.listing import keys_of
-from sstlims.cli.lab.signatures import described_signature, print_signatures
+from sstlims.cli.lab.documents import described_dossier, described_exceptions, described_signature, keys_of
+from sstlims.cli.lab.signatures import print_signatures
 from sstlims.cli.output import print_json, say, styled
 from sstlims.cli.tables import Column, print_facts, print_table
 
@@ -25,11 +25,6 @@ def verdict_text(dossier: "Dossier") -> Text:
     from sstlims.cli.evaluation import status_text
 
     return status_text(dossier.verdict) if dossier.verdict else styled("–")
-
-
-def described_dossier(dossier: "Dossier") -> dict[str, Any]:
-    version = {"version": len(dossier.versions) or None, "record_id": dossier.record_id if dossier.versions else None}
-    return keys_of(dossier, "id", "name", "status", "verdict", "created_at", "record") | version
 
 
 def described_set(sample_set: "SampleSet") -> dict[str, Any]:
@@ -60,7 +55,7 @@ def print_set(view: "View", sample_set: "SampleSet", version: int | None, as_jso
     slots = result.inputs if result else sample_set.slots
     if as_json:
         parts = {
-            "remarks": [{"topic": each.topic, "text": each.text, "grave": each.grave} for each in remarks],
+            "exceptions": described_exceptions(remarks),
             "injections": [_described_slot(slot) for slot in slots],
             "signatures": list(map(described_signature, signed)),
             "evaluation": result and result.evaluation.model_dump(mode="json"),
@@ -75,7 +70,7 @@ def print_set(view: "View", sample_set: "SampleSet", version: int | None, as_jso
     if result:
         print_evaluation(result.evaluation, _reading_notes(result))
         if result.evaluation.verdict != "pass":
-            say(f"To look into the faults: sstlims troubleshoot {result.set}{f' --version {version}' * (not current)}")
+            say(f"To look into the faults: sstlims troubleshoot {result.set if current else result.id}")
 
 
 def _described_slot(slot: "Slot") -> dict[str, Any]:
@@ -86,7 +81,7 @@ def _described_slot(slot: "Slot") -> dict[str, Any]:
 def _described_result(sample_set: "SampleSet", result: "Result") -> dict[str, Any]:
     version = sample_set.version(result.version)
     status = sample_set.status if result.id == sample_set.record_id else "superseded"
-    own = {"record_id": result.id, "record": version.record, "verdict": version.verdict, "status": status}
+    own = {"record_id": result.id, "hash": version.record, "verdict": version.verdict, "status": status}
     return keys_of(result, *_HEADING, "version") | own
 
 
@@ -110,7 +105,7 @@ def _print_heading(view: "View", sample_set: "SampleSet", result: "Result | None
 
 def print_remarks(remarks: "list[Remark]") -> None:
     if remarks:
-        say("\nFor the reviewer's attention", "bold")
+        say("\nExceptions, for the reviewer's attention", "bold")
     for remark in remarks:
         say(f"{'!' if remark.grave else '-'} {remark.topic}: {remark.text}", "bold red" if remark.grave else "")
 

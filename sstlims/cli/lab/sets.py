@@ -28,6 +28,7 @@ _CREATE = (
 _SHOW = "sstlims set show S-000012"
 
 SetArgument = Annotated[str, typer.Argument(metavar="SET", help="The set's id, such as S-000012.")]
+VersionArgument = Annotated[str, typer.Argument(metavar="SET", help="Such as S-000012, or S-000012-v1 for a version.")]
 MethodOption = Annotated[str | None, typer.Option("--method", metavar="METHOD", help="A method's name or id.")]
 InstrumentOption = Annotated[str | None, typer.Option("--instrument", metavar="NAME", help="A registered instrument.")]
 ColumnOption = Annotated[str | None, typer.Option("--column", metavar="NAME", help="A registered column.")]
@@ -128,7 +129,7 @@ def add(
         with session.write() as tx:
             changed = intake.take_stored(tx, session.actor, id_, list(map(current_id, stored)), chosen, reason)
     else:
-        read = read_batch(session, instrument, files or [], sequence, chosen, options)
+        read = read_batch(session, instrument, files or [], sequence, chosen, options, id_)
         with session.write() as tx, progress("Storing"):
             changed = intake.take_in(tx, session.actor, id_, read.arrivals, read.options, reason, origin=read.origin)
     with session.read() as view:
@@ -154,7 +155,7 @@ def process(id_: SetArgument, reason: ReasonOption = "", as_json: JsonFlag = Fal
 @app.command(epilog=examples(_SHOW, "sstlims set show S-000012-v1 --json"))
 @with_session
 def show(
-    reference: Annotated[str, typer.Argument(metavar="SET", help="Such as S-000012, or S-000012-v1 for a version.")],
+    reference: VersionArgument,
     as_json: JsonFlag = False,
     *,
     session: Session,

@@ -1,10 +1,9 @@
 """What every signing at the command line shares: which record is signed, and how a signature is shown."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from sstlims.cli.lab import prompts
-from sstlims.cli.lab.listing import keys_of
 from sstlims.cli.output import say
 from sstlims.errors import InputError
 
@@ -18,10 +17,6 @@ def hash_to_sign(record_id: str, shown: str, typed_hash: str | None, *, version_
     if typed_hash is None and not version_named and not prompts.at_terminal():
         raise InputError(f"without a terminal, name the version that you looked at, such as {record_id}, or its --hash")
     return shown if typed_hash is None else typed_hash
-
-
-def described_signature(said: "Statement") -> dict[str, Any]:
-    return keys_of(said, "name", "user", "role", "meaning", "comment", "time", "record_id", "record")
 
 
 def print_signatures(site: "Site", statements: Sequence["Statement"]) -> None:

@@ -1,4 +1,4 @@
-"""`sstlims study new`, `revise`, `show` and `list`: studies from a lab's results. `sign` and `report` take them too."""
+"""`sstlims study create`, `revise`, `show` and `list`: studies from a lab's results."""
 
 from dataclasses import replace
 from typing import TYPE_CHECKING, Annotated, Any, get_args
@@ -6,11 +6,12 @@ from typing import TYPE_CHECKING, Annotated, Any, get_args
 import typer
 
 from sstlims.cli.exits import NOT_PASSED
-from sstlims.cli.lab.listing import keys_of, print_page
+from sstlims.cli.lab.documents import described_dossier, described_exceptions, described_signature, keys_of
+from sstlims.cli.lab.listing import print_page
 from sstlims.cli.lab.options import LimitOption, ReasonOption, current_id, given, one_of, record_of
 from sstlims.cli.lab.session import Session, with_session
-from sstlims.cli.lab.set_output import described_dossier, print_remarks, verdict_text
-from sstlims.cli.lab.signatures import described_signature, print_signatures
+from sstlims.cli.lab.set_output import print_remarks, verdict_text
+from sstlims.cli.lab.signatures import print_signatures
 from sstlims.cli.output import print_json, say
 from sstlims.cli.study import app
 from sstlims.cli.study_options import TypedPlan, with_plan
@@ -18,7 +19,7 @@ from sstlims.cli.tables import print_facts
 from sstlims.cli.usage import JsonFlag, examples
 
 if TYPE_CHECKING:
-    from sstlims.lab.studies.model import Member, Study
+    from sstlims.lab.studies.model import Member, Source, Study
     from sstlims.lab.view import View
 
 __all__ = ["app"]
@@ -56,13 +57,14 @@ def _chosen(field: str | None, roles: list[str] | None, label: str | None, group
 
 @app.command(
     epilog=examples(
-        'sstlims study new linearity S-000012 --name "Assay line" --component Caffeine --min r_squared=0.999',
-        'sstlims study new ruggedness S-000020=Nominal "S-000021=pH 3.2" --name pH --component Caffeine --max rsd=2.0',
+        'sstlims study create linearity S-000012 --name "Assay line" --component Caffeine --min r_squared=0.999',
+        'sstlims study create ruggedness S-000020=Nominal "S-000021=pH 3.2" --name pH'
+        " --component Caffeine --max rsd=2.0",
     )
 )
 @with_session
 @with_plan()
-def new(
+def create(
     kind: Annotated[str, typer.Argument(metavar="KIND", help="Such as linearity.")],
     sets: Annotated[list[str], typer.Argument(metavar="SET...", help=_SETS)],
     name: Annotated[str, typer.Option("--name", metavar="TEXT", help="The study's title.")],
@@ -135,7 +137,10 @@ def _print_outcome(session: Session, study: "Study", as_json: bool) -> None:
 @app.command(epilog=examples("sstlims study show V-000003", "sstlims study show V-000003-v1 --json"))
 @with_session
 def show(id_: _Study, as_json: JsonFlag = False, *, session: Session) -> None:
-    """Show a study. Exits with 1 if a result that it was made from has since been withdrawn."""
+    """Show a stored study.
+
+    Exits with 1 if a result that it was made from has since been withdrawn.
+    """
     from sstlims.lab.studies.model import Study
     from sstlims.lab.studies.standing import objections
 
@@ -157,10 +162,10 @@ def _print(view: "View", study: "Study", version: int | None, as_json: bool) -> 
     remarks, current = standing.remarks(view, study.id, version), record.id == study.record_id
     signed = statements(view, study) if current else []
     if as_json:
-        own = {"record_id": record.id, "record": hash_, "status": study.status if current else "superseded"}
+        own = {"record_id": record.id, "hash": hash_, "status": study.status if current else "superseded"}
         parts = {
-            "sources": [each.model_dump() | {"standing": standing.standing_of(view, each)} for each in record.sources],
-            "remarks": [{"topic": each.topic, "text": each.text, "grave": each.grave} for each in remarks],
+            "sources": [_described_source(view, each) for each in record.sources],
+            "exceptions": described_exceptions(remarks),
             "signatures": list(map(described_signature, signed)),
         }
         heading = _described(view, study) | keys_of(record, "name", "version", "plan", "selection") | own
@@ -175,6 +180,18 @@ def _print(view: "View", study: "Study", version: int | None, as_json: bool) -> 
     print_study(record.outcome)
     for objection in standing.objections(view, study.id) if current else ():
         say(f"IN DOUBT: {objection}.", "bold red")
+
+
+def _described_source(view: "View", source: "Source") -> dict[str, Any]:
+    from sstlims.lab.results import SampleSet
+
+    now = view.get(SampleSet, source.set)
+    own = {
+        "id": source.set,
+        "record_id": source.id,
+        "status": now.status if now.record == source.record else "superseded",
+    }
+    return own | keys_of(source, "hash", "name", "group", "verdict", "method", "instrument", "column")
 
 
 def _described(view: "View", study: "Study") -> dict[str, Any]:

@@ -33,8 +33,10 @@ def _named(name: str, help_: str, metavar: str = "NAME") -> typer.models.OptionI
 
 @with_session
 def trend(
-    method: Annotated[str, typer.Argument(help="Its name or id; a version's id keeps to that version.")],
-    field: Annotated[str, typer.Argument(help="Any field of the method, such as plates, tailing or area.")],
+    method: Annotated[
+        str, typer.Argument(metavar="METHOD", help="Its name or id; a version's id keeps to that version.")
+    ],
+    field: Annotated[str, typer.Argument(metavar="FIELD", help="Such as plates, tailing or area.")],
     component: Annotated[str | None, _named("--component", "Needed where more than one could be meant.")] = None,
     statistic: Annotated[str | None, _named("--statistic", "Over each set, such as rsd or max; else the mean.")] = None,
     role: Annotated[str | None, _named("--role", "Of the injections; else as the method's limit has it.")] = None,
@@ -58,6 +60,7 @@ def trend(
 
     Each set counts once, by its current result. Exits with 1 only if a record is damaged.
     """
+    from sstlims.cli.lab.trend_documents import trend_document
     from sstlims.cli.lab.trend_tables import print_trend
     from sstlims.engine.trends.series import Base
     from sstlims.lab.trends import query
@@ -75,7 +78,7 @@ def trend(
 
         write_atomically(pdf, render_trend(found, site.name, site.local(now)))
     if as_json:
-        print_json(found.model_dump(mode="json"))
+        print_json(trend_document(found))
     else:
         print_trend(found)
         if pdf:
@@ -107,7 +110,8 @@ def systems(as_json: JsonFlag = False, *, session: Session) -> None:
 
     Lists the instruments and the columns in service. Exits with 1 only if a record is damaged.
     """
-    from sstlims.cli.lab.trend_tables import print_systems, systems_document
+    from sstlims.cli.lab.trend_documents import systems_document
+    from sstlims.cli.lab.trend_tables import print_systems
     from sstlims.lab.equipment import Column, Instrument, registered
     from sstlims.lab.trends.systems import state_of
 

@@ -1,7 +1,6 @@
 """Trends and the state of the systems at the terminal. What calls for action comes last, where the eye lands."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict
 from typing import cast
 
 from rich.text import Text
@@ -15,7 +14,6 @@ from sstlims.lab.trends.systems import SystemState
 from sstlims.ledger.verification import Problem
 from sstlims.reports.trend import wording
 from sstlims.reports.trend.content import Trend
-from sstlims.reports.troubleshooting.content import described
 
 
 def print_trend(trend: Trend) -> None:
@@ -70,19 +68,3 @@ def _system_row(state: SystemState) -> list[str | Text]:
         return [name, "", "", "DAMAGED" if state.damaged else "no recent result", ""]
     standing = STANDING_WORDS[cast(Standing, latest.standing)]
     return [name, latest.id, f"{latest.time:%Y-%m-%d}", status_text(latest.evaluation.verdict), standing]
-
-
-def systems_document(states: Sequence[SystemState]) -> dict[str, object]:
-    return {
-        f"{kind}s": [
-            {
-                "name": state.equipment.name,
-                "latest": described(state.latest).model_dump(mode="json") if state.latest else None,
-                "warnings": [drift.model_dump(mode="json") for drift in state.warnings],
-                "damaged": [asdict(problem) for problem in state.damaged],
-            }
-            for state in states
-            if state.equipment.kind == kind
-        ]
-        for kind in ("instrument", "column")
-    }

@@ -1,25 +1,26 @@
 """`sstlims troubleshoot`: what lies behind a set's faults."""
 
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING
 
 import typer
 
 from sstlims.cli.exits import NOT_PASSED
 from sstlims.cli.files import check_pdf_destination, write_atomically
+from sstlims.cli.lab.options import record_of
 from sstlims.cli.lab.session import Session, with_session
+from sstlims.cli.lab.sets import VersionArgument
 from sstlims.cli.output import print_json, say
 from sstlims.cli.usage import JsonFlag, PdfOption
 
 if TYPE_CHECKING:
     from sstlims.reports.troubleshooting.content import Troubleshooting
 
-EXAMPLES = ("sstlims troubleshoot S-000012", "sstlims troubleshoot S-000012 --version 1 --pdf leads.pdf")
+EXAMPLES = ("sstlims troubleshoot S-000012", "sstlims troubleshoot S-000012-v1 --pdf leads.pdf")
 
 
 @with_session
 def troubleshoot(
-    id_: Annotated[str, typer.Argument(metavar="SET", help="The sample set's id.")],
-    version: Annotated[int | None, typer.Option(metavar="N", help="An earlier version of its result.")] = None,
+    reference: VersionArgument,
     pdf: PdfOption = None,
     as_json: JsonFlag = False,
     *,
@@ -30,18 +31,19 @@ def troubleshoot(
     Shows which injection drives a spread, whether the values drift or scatter, what has changed since the last passing
     set, and the things to check. Exits with 1 only if a record is damaged.
     """
+    from sstlims.cli.lab.trend_documents import troubleshooting_document
     from sstlims.lab import troubleshooting
 
     if pdf:
         check_pdf_destination(pdf)
     with session.read() as view:
-        found, site, now = troubleshooting.troubleshoot(view, id_.strip().upper(), version), view.site, view.now
+        found, site, now = troubleshooting.troubleshoot(view, *record_of(reference)), view.site, view.now
     if pdf:
         from sstlims.reports.troubleshooting.pdf import render_troubleshooting
 
         write_atomically(pdf, render_troubleshooting(found, site.name, site.local(now)))
     if as_json:
-        print_json(found.model_dump(mode="json"))
+        print_json(troubleshooting_document(found))
     else:
         _print(found)
         if pdf:

@@ -5,7 +5,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from sstlims.cli.lab import prompts
-from sstlims.cli.lab.listing import keys_of, print_page, whole
+from sstlims.cli.lab.documents import keys_of
+from sstlims.cli.lab.listing import print_page, whole
 from sstlims.cli.lab.options import ReasonOption, one_of
 from sstlims.cli.lab.session import Session, with_session
 from sstlims.cli.output import print_json, say

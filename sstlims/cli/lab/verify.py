@@ -8,6 +8,7 @@ import typer
 
 from sstlims.cli.exits import NOT_PASSED
 from sstlims.cli.files import check_destination, write_atomically
+from sstlims.cli.lab.documents import described_findings
 from sstlims.cli.lab.options import ForceFlag
 from sstlims.cli.lab.session import HERE, HomeOption
 from sstlims.cli.lab.verify_file import report_on_file, verify_file
@@ -66,11 +67,7 @@ def verify(
     with progress_so_far("Verifying") as show:
         findings = verifying.verify(home, expected, recompute=recompute, progress=show)
     if as_json:
-        problems = [{"record": p.record, "entry": p.entry, "message": p.message} for p in findings.problems]
-        more = {"head": findings.head, "keys": findings.keys, "recomputed": findings.recomputed}
-        print_json(
-            {"ok": findings.ok, "entries": findings.entries, "problems": problems, "notices": findings.notices, **more}
-        )
+        print_json(described_findings(findings, "lab") | {"recomputed": findings.recomputed})
     else:
         recomputed = str(findings.recomputed) if recompute else None
         print_facts({"Head": findings.head, "Lab key": "\n".join(findings.keys), "Recomputed": recomputed})

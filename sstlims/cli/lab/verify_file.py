@@ -1,11 +1,12 @@
 """`sstlims verify FILE`: a PDF, an inspection package or a backup, told apart by content."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import typer
 
 from sstlims.cli.exits import NOT_PASSED
+from sstlims.cli.lab.documents import described_findings, keys_of
 from sstlims.cli.lab.session import HERE
 from sstlims.cli.output import print_json, print_list, progress, progress_so_far, say
 from sstlims.cli.tables import print_facts
@@ -55,7 +56,8 @@ def _verify_pdf(pdf: bytes, home: Path, expected: "Expectations") -> "FileFindin
 def report_on_file(findings: "FileFindings", *, as_json: bool) -> None:
     """Print them, and exit with 1 if there is a problem."""
     if as_json:
-        print_json(_document(findings))
+        records = [keys_of(each, "id", "name", "status", "verdict", "hash") for each in findings.records]
+        print_json(described_findings(findings, findings.kind) | {"facts": findings.facts, "records": records})
     else:
         _print(findings)
     if not findings.ok:
@@ -89,19 +91,3 @@ def _print_standing(record: "Dossier") -> None:
         return
     line = f"{record.record_id} ({record.name}): {words.upper() if withdrawn else words}"
     say(f"{line}; result {STATUS_WORDS[record.verdict]}", "bold red" if withdrawn or record.verdict != "pass" else "")
-
-
-def _document(findings: "FileFindings") -> dict[str, Any]:
-    return {
-        "ok": findings.ok,
-        "kind": findings.kind,
-        "entries": findings.entries,
-        "problems": [vars(problem) for problem in findings.problems],
-        "notices": findings.notices,
-        "head": findings.head,
-        "keys": findings.keys,
-        "facts": findings.facts,
-        "records": [
-            each.model_dump(include={"id", "name", "status", "verdict", "record"}) for each in findings.records
-        ],
-    }

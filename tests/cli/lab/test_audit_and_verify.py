@@ -68,7 +68,9 @@ def test_a_cell_that_could_be_a_formula_is_text(cell):
 def test_a_record_is_shown_as_it_stood(by):
     before = datetime.now(UTC).isoformat()
     by("admin", "user", "change", "ana", "--role", "reviewer", "--reason", "Promoted")
-    assert by("aud", "audit", "as-of", "user:ana", before, "--json").json["values"]["roles"] == "analyst"
+    assert {"what": "roles", "value": "analyst"} in by("aud", "audit", "as-of", "user:ana", before, "--json").json[
+        "values"
+    ]
     assert "roles: analyst -> reviewer" in by("aud", "audit", "history", "user:Ana").out
     assert "did not exist" in by("aud", "audit", "as-of", "user:ana", "2001-01-01", status=2).err
 

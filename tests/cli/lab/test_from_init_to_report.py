@@ -38,11 +38,11 @@ def through_a_lab(typed, monkeypatch):
         made = run("analyst", "set", "create", *files, *system, "--role", "suitability", "--json").json
         for role, step in zip(PEOPLE, ("submit", "review", "approve"), strict=True):
             assert [each["id"] for each in run(role, "queue", "--json").json["records"]] == [made["id"]]
-            run(role, "sign", step, made["id"], "--hash", made["record"])
+            run(role, "sign", step, made["id"], "--hash", made["hash"])
         run("reviewer", "report", made["id"])
 
         text = " ".join(" ".join(page.extract_text() for page in PdfReader("S-000001-v1.pdf").pages).split())
-        assert all(words in text for words in (*PEOPLE.values(), "PASS", "JST", made["record"][:16], "true record"))
+        assert all(words in text for words in (*PEOPLE.values(), "PASS", "JST", made["hash"][:16], "true record"))
         assert "DRAFT" not in text
         verified = typed([], "verify", "--recompute", "--json")
         assert (verified.status, verified.json["ok"], verified.json["problems"]) == (0, True, [])

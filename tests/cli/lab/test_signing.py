@@ -28,7 +28,7 @@ def test_a_script_must_name_the_version_that_it_signs(by, sqlite_bench):
     assert "superseded" in by("ana", "sign", "submit", "S-000001-v1", status=2).err
     by("ana", "sign", "submit", "S-000001-v2", "--hash", "", status=2)
     by("ana", "sign", "submit", "S-000001-v2", lines=["wrong"], status=2)
-    assert by("ana", "sign", "submit", "S-000001-v2", "--json").json["signature"]["record"] == made.record
+    assert by("ana", "sign", "submit", "S-000001-v2", "--json").json["signature"]["hash"] == made.record
 
 
 def test_a_failed_result_is_approved_with_a_comment_and_later_invalidated(by, sqlite_bench):
@@ -56,5 +56,6 @@ def test_a_method_is_revised_compared_approved_and_retired(by):
     assert "such as M-0001-v2" in by("abe", "method", "approve", "Assay", status=2).err
     assert "Approved this method for use" in by("abe", "method", "approve", "M-0001-v2").out
     assert by("aud", "method", "show", "M-0001-v1", "--json").json["text"] == METHOD
-    by("abe", "method", "retire", "M-0001-v2", "--reason", "Withdrawn")
+    retired = by("abe", "method", "retire", "M-0001-v2", "--reason", "Withdrawn", "--json").json
+    assert (retired["status"], retired["signature"]["comment"]) == ("retired", "Withdrawn")
     assert [each["status"] for each in by("aud", "method", "list", "--json").json["methods"]] == ["retired"] * 2

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from tests.lab.study_sets import approved, assay
 
-NEW = ("study", "new", "ruggedness", "--name", "pH", "--component", "Main")
+NEW = ("study", "create", "ruggedness", "--name", "pH", "--component", "Main")
 
 
 def test_a_study_is_made_revised_signed_and_later_put_in_doubt(by, sqlite_bench):
@@ -12,7 +12,7 @@ def test_a_study_is_made_revised_signed_and_later_put_in_doubt(by, sqlite_bench)
     made = by("ana", *NEW, "S-000001=Nominal", "s-000002=pH 3.2", "--max", "largest_difference=0.5", "--json", status=1)
     assert (made.json["record_id"], made.json["verdict"]) == ("V-000001-v1", "fail")
     assert [part["name"] for part in made.json["parts"]] == ["Nominal", "pH 3.2"]
-    assert [source["record"] for source in made.json["sources"]] == [each.record for each in sets]
+    assert [source["hash"] for source in made.json["sources"]] == [each.record for each in sets]
 
     revised = by("ana", "study", "revise", "V-000001", "--max", "largest_difference=2.0", "--reason", "As in protocol")
     assert "Became a pass" in revised.out
@@ -24,6 +24,8 @@ def test_a_study_is_made_revised_signed_and_later_put_in_doubt(by, sqlite_bench)
 
     sqlite_bench.sign("abe", "invalidate", sets[1], "Wrong buffer")
     assert "IN DOUBT: its source S-000002-v1" in by("aud", "study", "show", "V-000001", status=1).out
+    sources = by("aud", "study", "show", "V-000001", "--json", status=1).json["sources"]
+    assert [each["status"] for each in sources] == ["approved", "invalidated"]
     assert by("aud", "study", "list", "--json").json["studies"][0]["in_doubt"]
     assert "WITHDRAWN" in by("aud", "study", "list").out
 

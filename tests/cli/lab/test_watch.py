@@ -35,9 +35,17 @@ def test_a_fault_is_told_and_a_stop_leaves_the_set_open(by, monkeypatch):
     write("run/sst_1.csv", 1, height=0)
     pauses = iter([lambda: None, lambda: signal.raise_signal(signal.SIGTERM)])
     monkeypatch.setattr("time.sleep", lambda _seconds: next(pauses)())
-    out = by(*WATCH, status=1).out
+    out = by(*WATCH, "--run-time", "5", status=1).out
     assert "Main" in out.partition("Faults so far")[2]
     assert "S-000001 has 1 injection" in out
+
+
+def test_a_file_that_an_import_refuses_is_in_the_audit_trail(by):
+    Path("broken.cdf").write_bytes(b"CDF\x01")
+    by("ana", "injection", "import", "broken.cdf", "absent.cdf", "--instrument", "HPLC-1", status=2)
+    by("ana", "injection", "import", "broken.cdf", "--instrument", "HPLC-1", status=2)
+    by("ana", "set", "add", "S-000001", "broken.cdf", status=2)
+    assert by("ana", "audit", "search", "--json").out.count("Refused broken.cdf from HPLC-1") == 2
 
 
 def test_only_an_analyst_watches_a_folder_that_exists(by):

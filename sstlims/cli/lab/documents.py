@@ -1,0 +1,50 @@
+"""The JSON that the lab's commands share. Its keys are chosen here, so that what is stored can change and they not.
+
+As in the API, `id`, `record` and `record_id` name a record, and `hash` is the SHA-256 of what is signed.
+"""
+
+from collections.abc import Iterable
+from typing import TYPE_CHECKING, Any
+
+if TYPE_CHECKING:
+    from sstlims.lab.attention import Remark
+    from sstlims.lab.dossier import Dossier
+    from sstlims.lab.verify import Findings
+    from sstlims.ledger.entries import Statement
+    from sstlims.ledger.verification import Problem
+
+
+def keys_of(stored: Any, *keys: str) -> dict[str, Any]:
+    """The chosen keys of a stored value, in that order. What is stored as `record` is asked for as `hash`."""
+    names = {key: "record" if key == "hash" else key for key in keys}
+    values = stored.model_dump(mode="json", include=set(names.values()))
+    return {key: values[name] for key, name in names.items()}
+
+
+def described_dossier(dossier: "Dossier") -> dict[str, Any]:
+    version = {"version": len(dossier.versions) or None, "record_id": dossier.record_id if dossier.versions else None}
+    return keys_of(dossier, "id", "name", "status", "verdict", "created_at", "hash") | version
+
+
+def described_signature(said: "Statement") -> dict[str, Any]:
+    return keys_of(said, "name", "user", "role", "action", "meaning", "comment", "time", "record_id", "hash")
+
+
+def described_exceptions(remarks: "Iterable[Remark]") -> list[dict[str, Any]]:
+    return [{"topic": each.topic, "text": each.text, "grave": each.grave} for each in remarks]
+
+
+def described_problems(problems: "Iterable[Problem]") -> list[dict[str, Any]]:
+    return [{"record": each.record, "entry": each.entry, "message": each.message} for each in problems]
+
+
+def described_findings(findings: "Findings", kind: str) -> dict[str, Any]:
+    return {
+        "ok": findings.ok,
+        "kind": kind,
+        "entries": findings.entries,
+        "problems": described_problems(findings.problems),
+        "notices": findings.notices,
+        "head": findings.head,
+        "keys": findings.keys,
+    }
