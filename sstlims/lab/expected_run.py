@@ -4,7 +4,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import datetime
 from pathlib import PurePosixPath
-from statistics import median_high
 
 from sstlims.engine.injection import InjectionRole
 from sstlims.engine.method import Method
@@ -12,9 +11,6 @@ from sstlims.engine.wording import counted, unknown_name
 from sstlims.errors import InputError
 from sstlims.lab.intake import Arrival, proposed
 from sstlims.readers import Run, SequenceRow, Source
-
-# Runs of one length end a few points apart.
-_SAME_LENGTH = 0.995
 
 
 @dataclass(frozen=True)
@@ -68,24 +64,6 @@ class ExpectedRun:
         if len(times) == len(runs) and len({time.tzinfo is None for time in times}) == 1:
             return sorted(indices, key=times.__getitem__)
         return indices
-
-    def shortfall(self, run: Run, method: Method, earlier_ends: Sequence[float]) -> str | None:
-        """Why a trace may be cut short. Plain text has no end marker, so half of it reads as well as the whole."""
-        end = _end_of(run)
-        last_peak = max((component.latest for component in method.components), default=0.0)
-        wanted = self.run_time or (median_high(earlier_ends) if earlier_ends else last_peak)
-        if end is None or end >= wanted * _SAME_LENGTH:
-            return None
-        return f"{run.name} ends at {end:.2f} min, and {wanted:.2f} min were expected"
-
-
-def same_length(one: Run, other: Run) -> bool:
-    shorter, longer = sorted((_end_of(one) or 0.0, _end_of(other) or 0.0))
-    return shorter >= longer * _SAME_LENGTH
-
-
-def _end_of(run: Run) -> float | None:
-    return max((float(channel.trace.time[-1]) for channel in run.channels if channel.trace), default=None)
 
 
 def _base(name: str) -> PurePosixPath:

@@ -8,15 +8,18 @@ from sstlims.engine.results import Check
 from sstlims.errors import InputError
 from sstlims.lab import methods
 from sstlims.lab.equipment import Instrument, in_service
-from sstlims.lab.expected_run import ExpectedRun, same_length
+from sstlims.lab.expected_run import ExpectedRun
 from sstlims.lab.identity import Actor, authorise
 from sstlims.lab.injections import options_for
 from sstlims.lab.lab import Lab
+from sstlims.lab.refusals import record_refusal
 from sstlims.lab.results import SampleSet, gather_inputs
+from sstlims.lab.watched_ends import Ends
 from sstlims.lab.watched_folder import Export, WatchedFolder, is_untouched
 from sstlims.lab.watched_set import Event, Finished, already_placed, open_set, record_source
 from sstlims.ledger.actions import Action
 from sstlims.readers import ReadOptions, read_all
+from sstlims.readers.grouping import refusals_in
 
 
 class Watch:
@@ -34,19 +37,24 @@ class Watch:
             authorise(view, actor, Action.INJECTIONS_ADDED)
             sample_set = open_set(view, set_id)
             self._options = options_for(in_service(view, Instrument, sample_set.instrument), options)
-            self._method = methods.content(view, view.get(methods.MethodVersion, sample_set.method)).method
-        expected.require_usable(self._method)
+            method = methods.content(view, view.get(methods.MethodVersion, sample_set.method)).method
+        expected.require_usable(method)
+        self._instrument = sample_set.instrument
+        self._ends = Ends(expected.run_time, method, ())
         self.outstanding: dict[Export, Event] = {}
         self.faults: list[Check] = []
         self._dealt_with: set[Export] = set()
         self._read: dict[Export, list[Finished]] = {}
         self._said: dict[Path, Event] = {}
         self._judged: SampleSet | None = None
-        self._ends: list[float] = []
 
     def look(self) -> Iterator[Event | Check]:
         """What happened since the last look, each thing as soon as it is stored or known."""
+        judged = self._judged
         yield from self._new_faults()
+        if self._judged != judged:
+            # Someone else has added to the set, perhaps an export that was waiting here.
+            self._read = {}
         try:
             found = self._folder.look()
         except OSError as error:
@@ -63,9 +71,10 @@ class Watch:
         for export, rested in found.items():
             if rested and export not in self._dealt_with and export not in self._read and is_untouched(export):
                 yield from self._try_reading(export)
-        ready = list(self._read.items())
-        for index in self._expected.order([read[0].runs[0] for _, read in ready]):
-            yield from self._try_taking(*ready[index], ready)
+        ready = dict(self._read)
+        exports = list(ready)
+        for index in self._expected.order([read[0].runs[0] for read in ready.values()]):
+            yield from self._try_taking(exports[index], ready)
             yield from self._new_faults()
 
     def awaited(self) -> list[str] | None:
@@ -92,14 +101,10 @@ class Watch:
             self._finish(export)
             yield from events
 
-    def _try_taking(
-        self, export: Export, read: list[Finished], ready: list[tuple[Export, list[Finished]]]
-    ) -> Iterator[Event]:
-        """A short trace waits until a later one, whole or just as long, shows that the instrument has moved on."""
-        short = self._shortfall(read)
-        later = (other for each, other in ready if each.modified > export.modified)
-        if short and not any(not self._shortfall(o) or same_length(o[0].runs[0], read[0].runs[0]) for o in later):
-            self.outstanding[export] = Event("waiting", f"{short}; it is taken once it is whole, or the next one is")
+    def _try_taking(self, export: Export, ready: dict[Export, list[Finished]]) -> Iterator[Event]:
+        read = ready[export]
+        if cause := self._ends.cause_to_wait(export, ready):
+            self.outstanding[export] = Event("waiting", cause)
             yield from self._say_once(export.path, self.outstanding[export])
             return
         if not is_untouched(export):
@@ -112,11 +117,8 @@ class Watch:
             yield from self._refuse(export, error)
         else:
             self._finish(export)
+            short = self._ends.shortfall(read)
             yield from (*events, *([Event("notice", short)] if short else []))
-
-    def _shortfall(self, read: list[Finished]) -> str | None:
-        causes = (self._expected.shortfall(run, self._method, self._ends) for each in read for run in each.runs)
-        return next(filter(None, causes), None)
 
     def _finish(self, export: Export) -> None:
         self._dealt_with.add(export)
@@ -126,7 +128,10 @@ class Watch:
     def _refuse(self, export: Export, error: InputError) -> Iterator[Event]:
         """It is tried again when it changes; and at every look if it could not be opened, as when it is locked."""
         self._read.pop(export, None)
-        if not any(isinstance(each.__cause__, OSError) for each in getattr(error, "refusals", [error])):
+        if not any(isinstance(each.__cause__, OSError) for each in refusals_in(error)):
+            with self._lab.write() as tx:
+                for each in refusals_in(error):
+                    record_refusal(tx, self._actor, self._instrument, self._set_id, each)
             self._dealt_with.add(export)
         self.outstanding[export] = Event("refused", str(error))
         yield from self._say_once(export.path, self.outstanding[export])
@@ -142,9 +147,10 @@ class Watch:
             if sample_set == self._judged or not sample_set.slots:
                 return
             version, _, injections = gather_inputs(view, sample_set)
-            self._method, self._judged = methods.content(view, version).method, sample_set
-        self._ends = [float(each.channel.trace.time[-1]) for each in injections if each.channel.trace]
-        told, self.faults = set(map(_identity, self.faults)), certain_faults(self._method, injections)
+            method, self._judged = methods.content(view, version).method, sample_set
+        traces = tuple(float(each.channel.trace.time[-1]) for each in injections if each.channel.trace)
+        self._ends = Ends(self._expected.run_time, method, traces)
+        told, self.faults = set(map(_identity, self.faults)), certain_faults(method, injections)
         yield from (fault for fault in self.faults if _identity(fault) not in told)
 
 

@@ -67,6 +67,7 @@ class Action(StrEnum):
     METHOD_SUPERSEDED = "method.superseded", _APPROVER
 
     INJECTION_IMPORTED = "injection.imported", _ANALYST
+    INJECTION_REFUSED = "injection.refused", _ANALYST
     INJECTION_ASSIGNED = "injection.assigned", _ANALYST
 
     SET_CREATED = "set.created", _ANALYST

@@ -10,6 +10,14 @@ from sstlims.readers.registry import DEFAULT_OPTIONS, read_source
 from sstlims.readers.run import ReadOptions, Run, Source
 
 
+class RefusedSourceError(InputError):
+    """The files of `original` were there, but could not be read as injections."""
+
+    def __init__(self, error: InputError, original: Source) -> None:
+        super().__init__(error.cause, source=error.source, place=error.place)
+        self.original = original
+
+
 def read_sources(sources: Iterable[Source], options: ReadOptions = DEFAULT_OPTIONS) -> list[tuple[Source, Run]]:
     """Each injection with its source, in order, or one InputError that lists every source refused."""
     return _read_each(sources, options)
@@ -34,5 +42,5 @@ def _read_each(found: Iterable[Source | InputError], options: ReadOptions) -> li
         try:
             outcomes.extend((source, run) for run in read_source(source, options))
         except InputError as error:
-            outcomes.append(error)
+            outcomes.append(RefusedSourceError(error, source))
     return accepted(outcomes)

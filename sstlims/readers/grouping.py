@@ -34,6 +34,11 @@ class RefusedFilesError(InputError):
         self.refusals = tuple(refusals)
 
 
+def refusals_in(error: InputError) -> tuple[InputError, ...]:
+    """The error of each file, whether one was refused or several."""
+    return error.refusals if isinstance(error, RefusedFilesError) else (error,)
+
+
 def accepted(outcomes: Iterable[T | InputError]) -> list[T]:
     """The outcomes, if none of them is a refusal."""
     outcomes = list(outcomes)

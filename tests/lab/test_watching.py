@@ -9,13 +9,16 @@ import pytest
 from sstlims.engine.injection import Preparation
 from sstlims.engine.results import Check
 from sstlims.errors import InputError
-from sstlims.lab import sample_sets
+from sstlims.lab import attention, sample_sets
 from sstlims.lab.expected_run import ExpectedRun
 from sstlims.lab.injections import StoredInjection, import_injections
-from sstlims.lab.results import SampleSet
+from sstlims.lab.intake import Arrival, take_in
+from sstlims.lab.refusals import RefusedFile
+from sstlims.lab.results import SampleSet, process, result_of
 from sstlims.lab.watched_folder import WatchedFolder
 from sstlims.lab.watching import Watch
-from sstlims.readers import ReadOptions, SequenceRow
+from sstlims.ledger.canonical import file_digest
+from sstlims.readers import ReadOptions, SequenceRow, read_all
 from tests.lab.bench import gaussian_file
 from tests.readers.vendors.agilent_files import ch_file
 
@@ -29,10 +32,15 @@ class Instrument:
         folder.mkdir()
         self.restart()
 
-    def restart(self, **expected):
+    def restart(self, run_time=5, **expected):
         folder = WatchedFolder(self.folder, 10, timer=lambda: self.seconds)
         self.watch = Watch(
-            self.bench.lab, self.bench.actor("ana"), self.id, folder, ExpectedRun(**expected), ReadOptions()
+            self.bench.lab,
+            self.bench.actor("ana"),
+            self.id,
+            folder,
+            ExpectedRun(run_time=run_time, **expected),
+            ReadOptions(),
         )
 
     def write(self, name, seed=0, lines=None, height=100, data=None):
@@ -100,20 +108,56 @@ def test_a_growing_file_is_not_taken(hplc):
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells whether a file is open")
 def test_a_file_that_is_open_for_writing_is_not_taken(hplc):
-    with hplc.write("a.csv", lines=500).open("ab"):
+    with hplc.write("a.csv").open("ab"):
         assert hplc.kinds() == []
     assert hplc.kinds() == ["taken"]
 
 
-@pytest.mark.parametrize(("earlier", "lines", "run_time"), [(0, 370, None), (1, 590, None), (0, 590, 5)])
+@pytest.mark.parametrize(
+    ("earlier", "lines", "run_time"), [(0, 370, None), (0, 590, None), (1, 596, None), (0, 596, 5)]
+)
 def test_a_file_whose_writer_pauses_is_not_taken_until_it_is_whole(hplc, earlier, lines, run_time):
-    hplc.restart(run_time=run_time)
     if earlier:
         hplc.write("first.csv", 1), hplc.wait()
+    hplc.restart(run_time=run_time), hplc.wait()
     hplc.write("a.csv", lines=lines)
     assert (hplc.kinds(), hplc.kinds(), len(hplc.stored)) == (["waiting"], [], earlier)
     hplc.write("a.csv")
-    assert hplc.kinds() == ["taken"]
+    if not (earlier or run_time):
+        assert hplc.kinds() == ["waiting"]
+        hplc.write("b.csv", 2)
+    assert (hplc.kinds()[0], hplc.names[earlier]) == ("taken", "a.csv")
+    assert hplc.stored[-1 - earlier].original.files[0].hash == file_digest(gaussian_file("a.csv", 0).files[0].data)
+
+
+def test_two_files_that_pause_side_by_side_do_not_vouch_for_each_other(hplc):
+    hplc.restart(run_time=None)
+    hplc.write("a.csv", 1, lines=500), hplc.write("b.csv", 2, lines=550)
+    assert hplc.kinds() == ["waiting", "waiting"]
+
+
+def test_a_peak_table_waits_for_the_next_or_for_the_analyst(hplc):
+    for area in (500, 501):
+        last = hplc.write(f"{area}.csv", data=f"Name,RT,Area\nMain,3.0,{area}\n".encode())
+    hplc.restart(count=2), hplc.wait()
+    assert (hplc.names, hplc.watch.is_complete()) == (["500.csv"], False)
+    ((source, run),) = read_all([last])
+    hplc.bench.do("ana", take_in, hplc.id, [Arrival(source, run, Preparation())])
+    hplc.wait()
+    assert hplc.watch.is_complete()
+
+
+def test_a_refused_export_is_recorded_once_and_shown_to_the_reviewer(hplc):
+    hplc.write("aborted.cdf", data=b"CDF\x01"), hplc.write("b.csv", 2), hplc.wait()
+    hplc.write("aborted.cdf", data=b"CDF\x01\0"), hplc.restart(), hplc.wait()
+    (refused,) = hplc.bench.read(lambda view: list(view.every(RefusedFile)))
+    assert (refused.name, refused.parent, refused.files[0].hash) == ("aborted.cdf", hplc.id, file_digest(b"CDF\x01"))
+    processed = hplc.bench.do("ana", process, hplc.id)
+    remarks = hplc.bench.read(lambda view: attention.remarks(view, processed, result_of(view, processed)))
+    assert [(each.grave, "cut short" in each.text) for each in remarks if each.topic == "Refused file"] == [
+        (True, True)
+    ]
+    assert hplc.bench.problems() == []
 
 
 def test_an_aborted_injection_is_taken_in_its_place_once_the_next_is_there(hplc):
@@ -124,6 +168,7 @@ def test_an_aborted_injection_is_taken_in_its_place_once_the_next_is_there(hplc)
 
 
 def test_runs_that_are_all_shorter_than_the_first_are_taken(hplc):
+    hplc.restart(run_time=None)
     for seed, lines in enumerate((None, 450, 450, 450)):
         hplc.write(f"{seed}.csv", seed, lines), hplc.wait()
     assert (hplc.names, hplc.watch.outstanding) == (["0.csv", "1.csv", "2.csv", "3.csv"], {})

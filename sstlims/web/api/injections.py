@@ -9,6 +9,7 @@ from starlette.responses import Response
 from sstlims.engine.values import Stated
 from sstlims.lab import downloads
 from sstlims.lab.injections import StoredInjection, import_injections
+from sstlims.lab.refusals import refusals_recorded
 from sstlims.lab.state import refusal
 from sstlims.ledger.actions import Action
 from sstlims.readers import ReadOptions, SourceFile, sources_from
@@ -56,7 +57,8 @@ def upload_injections(visit: Visiting, upload: Annotated[Upload, Form(media_type
     except ValidationError as error:
         raise refusal(error, "options") from error
     sources = sources_from([SourceFile(file.filename or "unnamed", file.file.read()) for file in upload.files])
-    stored = visit.do(import_injections, upload.instrument, sources, options)
+    with refusals_recorded(visit.lab, visit.actor, upload.instrument):
+        stored = visit.do(import_injections, upload.instrument, sources, options)
     return {"items": list(map(_injection, stored)), "damaged": [], "next": None}
 
 
