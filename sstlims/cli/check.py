@@ -28,7 +28,7 @@ EXAMPLES = (
 def check(
     method_file: Annotated[Path, typer.Option("--method", metavar="M.toml", help="The method, with its limits.")],
     files: Annotated[
-        list[Path] | None, typer.Argument(metavar="FILE", help="Injections, given the role suitability.")
+        list[Path] | None, typer.Argument(metavar="[FILE]...", help="Injections, given the role suitability.")
     ] = None,
     blanks: Annotated[
         list[Path] | None, typer.Option("--blank", metavar="FILE", help="A blank, placed first; once for each.")

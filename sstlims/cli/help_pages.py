@@ -3,7 +3,7 @@
 from collections.abc import Mapping, Sequence
 from typing import Any, ClassVar
 
-from typer.core import TyperCommand, TyperGroup
+from typer.core import TyperArgument, TyperCommand, TyperGroup
 
 _Sections = Mapping[str, Sequence[tuple[str, str]]]
 
@@ -30,12 +30,16 @@ class GroupPage(TyperGroup):
 
 
 class CommandPage(TyperCommand):
-    """An option with a `rich_help_panel` stands under that heading, after the command's own."""
+    """An argument is shown as its metavar. An option with a `rich_help_panel` stands under that heading."""
+
+    def collect_usage_pieces(self, ctx: Any) -> list[str]:
+        return ["[OPTIONS]", *(str(each.metavar) for each in self.params if each.param_type_name == "argument")]
 
     def format_options(self, ctx: Any, formatter: Any) -> None:
         sections: dict[str, list[tuple[str, str]]] = {"Arguments": [], "Options": []}
         for parameter in self.get_params(ctx):
-            if row := parameter.get_help_record(ctx):
-                panel = getattr(parameter, "rich_help_panel", None)
-                sections.setdefault(panel or f"{parameter.param_type_name.capitalize()}s", []).append(row)
+            if isinstance(parameter, TyperArgument):
+                sections["Arguments"].append((str(parameter.metavar), parameter.help or ""))
+            elif row := parameter.get_help_record(ctx):
+                sections.setdefault(getattr(parameter, "rich_help_panel", None) or "Options", []).append(row)
         _write(formatter, sections)

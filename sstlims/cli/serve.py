@@ -30,7 +30,10 @@ def serve(
     ] = None,
     upload_limit: Annotated[int, typer.Option(min=1, metavar="MB", help="The most that one upload may hold.")] = 500,
 ) -> None:
-    """Start the web application and the API. In a folder with no lab, the first page sets one up."""
+    """Start the web application and the API.
+
+    In a folder with no lab, the first page sets one up.
+    """
     from sstlims.web import server
     from sstlims.web.hosting import Hosting
 

@@ -59,7 +59,7 @@ COMMANDS = {
 _EXITS = "Without criteria it only calculates, and exits with 0. With them, it exits with 1 unless the study passes."
 
 app = group(
-    "Validation studies after ICH Q2(R2), from a table or from a lab's results.",
+    "Evaluate validation studies after ICH Q2(R2).\n\nA study is of a table, with no lab, or of a lab's results.",
     "sstlims study linearity standards.csv --min r_squared=0.999 --pdf linearity.pdf",
     "sstlims study figures precision",
     'sstlims study create precision S-000012 S-000015 --name "Two days" --component Caffeine --max rsd=2.0',

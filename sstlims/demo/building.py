@@ -14,6 +14,8 @@ from sstlims.store.files import write_durably
 
 # In the order of time: the ledger's clock never runs backwards.
 CHAPTERS: tuple[Callable[[Stage], None], ...] = (history.play, study.play, recent_work.play)
+# Ten sets are processed, and eight of them and the study approved.
+SLOW_STEPS = 19
 
 
 def passwords_file(home: Home) -> Path:
@@ -22,7 +24,10 @@ def passwords_file(home: Home) -> Path:
 
 
 def build(path: Path, advance: Callable[[], None] = lambda: None) -> bool:
-    """Make the demo at `path`, whole or not at all. False if it was there already."""
+    """Make the demo at `path`, whole or not at all. False if it was there already.
+
+    `advance` is called after each of the SLOW_STEPS.
+    """
     if Home(path).is_taken():
         if passwords_file(Home(path)).is_file():
             return False

@@ -115,6 +115,6 @@ def _export(number: int, acquired: datetime, time: Array, signal: Array) -> Sour
         f"Sample name,Simulated suitability solution {number}",
         f"Date acquired,{acquired.isoformat(timespec='seconds')}",
         "Time (min),Signal (mAU)",
-        *(f"{minute:.5f},{value:.4f}" for minute, value in zip(time, signal, strict=True)),
+        *(f"{minute:.5f},{value:.4f}" for minute, value in zip(time.tolist(), signal.tolist(), strict=True)),
     ]
     return Source(name, (SourceFile(name, "".join(f"{line}\n" for line in lines).encode()),))

@@ -26,8 +26,9 @@ from sstlims.ledger.actions import Role
 P = ParamSpec("P")
 T = TypeVar("T")
 
-INSTRUMENT = "HPLC-1 (simulated)"
-COLUMN = "C18-001 (simulated)"
+INSTRUMENT = "HPLC-1"
+COLUMN = "C18-001"
+COLUMN_DESCRIPTION = "Simulated, 150 x 4.6 mm, 5 µm"
 FOUNDED_DAYS_AGO = 120
 
 
@@ -52,7 +53,7 @@ class Calendar:
 
 @dataclass
 class Stage:
-    """Each role has one account, whose user name is the role. `advance` is called after each slow step."""
+    """Each role has one account, whose user name is the role. `advance` is called after each approval or processing."""
 
     lab: Lab
     calendar: Calendar
@@ -90,7 +91,8 @@ class Stage:
             self.calendar.wait(45)
             with signing(self.lab, self.credentials(step.action.roles[0]), dossier.id) as act:
                 dossier = review.sign(act, step, dossier.id, dossier.version().record, comment * (step is steps[-1]))
-            self.advance()
+            if step is review.APPROVE:
+                self.advance()
         return dossier
 
 
@@ -105,9 +107,9 @@ def set_up(home: Path, advance: Callable[[], None]) -> Iterator[Stage]:
         for role in Role:
             if role is not Role.ADMINISTRATOR:
                 _hire(stage, role)
-            advance()
-        stage.do(Role.ADMINISTRATOR, equipment.register, equipment.Instrument, INSTRUMENT, time_zone="UTC")
-        stage.do(Role.ANALYST, equipment.register, equipment.Column, COLUMN, description="150 x 4.6 mm, 5 µm")
+        details = {"description": "Simulated", "time_zone": "UTC"}
+        stage.do(Role.ADMINISTRATOR, equipment.register, equipment.Instrument, INSTRUMENT, **details)
+        stage.do(Role.ANALYST, equipment.register, equipment.Column, COLUMN, description=COLUMN_DESCRIPTION)
         draft = stage.do(Role.ANALYST, methods.draft, simulation.METHOD)
         with signing(lab, stage.credentials(Role.APPROVER), draft.id) as act:
             methods.approve(act, draft.id, draft.record)

@@ -1,6 +1,8 @@
 """`sstlims demo`: a lab full of simulated work."""
 
 import shlex
+import shutil
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -30,41 +32,52 @@ def demo(
     It has signed reports and an account for each role. Run again, it shows the same lab. It never overwrites a
     lab, and always uses SQLite.
     """
-    from sstlims.demo.building import build
-    from sstlims.demo.tour import tour
-    from sstlims.lab.simulated import on_sqlite
-    from sstlims.lab.verify import verify
+    with progress("Starting"):
+        from sstlims.demo.building import SLOW_STEPS, build
+        from sstlims.demo.tour import tour
+        from sstlims.lab.simulated import on_sqlite
+        from sstlims.lab.verify import verify
 
     with on_sqlite():
-        with progress("Building the demo lab"):
-            made = build(home)
+        with progress("Building the demo lab", SLOW_STEPS + 1) as advance:
+            made = build(home, advance)
             findings = verify(home)
             shown = tour(home) if findings.ok else None
         say(f"{'Made a' if made else 'Found the'} demo lab in {home}. All of its injections are simulated.", "bold")
         if shown:
-            _print_tour(home, shown)
+            _print_tour(shown)
         print_findings(findings)
-        if not findings.ok:
+        if shown is None:
             raise typer.Exit(NOT_PASSED)
         if serving:
+            say()
             serve(home, port)
+        else:
+            _print_next_steps(home, shown.examples)
 
 
-def _print_tour(home: Path, shown: "Tour") -> None:
+def _print_tour(shown: "Tour") -> None:
     from sstlims.lab.dossier import STANDING_WORDS
 
-    print_table([Column("User and role"), Column("Password", figures=True)], shown.passwords.items(), "Accounts")
+    print_table([Column("User and role"), Column("Password")], shown.passwords.items(), "Accounts")
     rows: list[list[str | Text]] = [
         [each.id, each.batch, verdict_text(each), STANDING_WORDS[each.status], _story(len(each.versions), faults)]
         for each, _, faults in shown.sets
     ]
-    print_table([*map(Column, ("Set", "Batch", "Verdict", "Standing", "Remarks"))], rows, "Sample sets")
+    print_table([*map(Column, ("Set", "Batch", "Verdict", "Standing", "Remarks"))], rows, "The latest sample sets")
     print_list("Reports", [str(path) for _, path, _ in shown.sets])
-    lab, files = shlex.quote(str(home)), shlex.quote(str(shown.examples))
+
+
+def _print_next_steps(home: Path, examples: Path) -> None:
+    """Each line can be pasted, also where the environment that holds sstlims has not been activated."""
+    program = "sstlims" if shutil.which("sstlims") or Path(sys.argv[0]).stem != "sstlims" else sys.argv[0]
     say("\nTry", "bold")
-    say(f"  sstlims demo --home {lab} --serve")
-    say(f"  sstlims queue --home {lab} --user reviewer")
-    say(f"  sstlims check --method {shlex.quote(str(shown.examples / 'method.toml'))} {files}")
+    for words in (
+        ("demo", "--home", home, "--serve"),
+        ("queue", "--home", home, "--user", "reviewer"),
+        ("check", "--method", examples / "method.toml", examples),
+    ):
+        say(f"  {shlex.join(map(str, (program, *words)))}")
 
 
 def _story(versions: int, faults: list[str]) -> str:

@@ -53,10 +53,11 @@ def restore(
     home: HomeOption = HERE,
     user: UserOption = None,
 ) -> None:
-    """Verify a backup and make a lab of it in a new folder (administrator).
+    """Make a lab of a backup, in a new folder (administrator).
 
-    Give the latest checkpoint that you have, and the record of the restore says how many acts were lost. With
-    SSTLIMS_DATABASE_URL it fills that empty PostgreSQL database. To test a backup, use `sstlims verify` instead.
+    The backup is verified first. Give the latest checkpoint that you have, and the record of the restore says how many
+    acts were lost. With SSTLIMS_DATABASE_URL it fills that empty PostgreSQL database. To test a backup, use
+    `sstlims verify` instead.
     """
     from sstlims.lab.access import log_in
     from sstlims.lab.operation import restore as restoring

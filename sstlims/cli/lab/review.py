@@ -40,8 +40,9 @@ _STEPS = {
 }
 
 app = group(
-    "Sign a result. Each signing asks for your password.\n\n"
-    "At a terminal, the record's hash and the signature's meaning are shown first. Without one, name the version.",
+    "Submit, review, approve, reject or invalidate a result.\n\n"
+    "Each signing asks for your password. At a terminal, the record's hash and the signature's meaning are shown"
+    " first. Without one, name the version.",
     "sstlims sign submit S-000012",
     "sstlims sign review S-000012-v2",
 )
