@@ -42,7 +42,8 @@ def _zone(view: View) -> ZoneInfo:
 
 def search(view: View, wanted: EntryFilter, *, before: int | None = None, size: int = 50) -> Page[Checked]:
     """Newest first."""
-    rows = view.rows.connection.execute(find_entries(wanted, before).limit(size + 1)).all()
+    connection = view.rows.connection
+    rows = connection.execute(find_entries(connection, wanted, before, size + 1)).all()
     items, damaged = [], []
     for row in rows[:size]:
         try:

@@ -15,6 +15,7 @@ from sstlims.store import guards, schema
 from sstlims.store.checkpoint_folder import CheckpointFolder
 from sstlims.store.database import Database
 from sstlims.store.key_folder import KeyFolder
+from sstlims.store.read_ahead import ReadAhead
 from sstlims.store.rows import Rows
 
 _SHORTEST_FINGERPRINT = 16
@@ -137,9 +138,10 @@ def _verify(
 def _verify_ledger(view: View, checkpoints: Mapping[str, bytes], findings: Findings, progress: Progress) -> set[str]:
     """Returns the lab keys that signed an entry or a checkpoint."""
     rows, head = view.rows, view.rows.head()
-    check = Verification(rows)
+    ahead = ReadAhead(rows)
+    check = Verification(ahead)
     check.problems, check.notices = findings.problems, findings.notices
-    for stored in rows.every_entry():
+    for stored in ahead.entries():
         check.add_entry(stored)
         findings.entries = check.count
         if check.count % 256 == 0 and head is not None:

@@ -118,7 +118,7 @@ class View:
 
     def entries(self, wanted: EntryFilter, most: int | None = None) -> Iterator[Checked]:
         """Newest first."""
-        return map(self.check, self.rows.stream(find_entries(wanted, None).limit(most)))
+        return map(self.check, self.rows.stream(find_entries(self.rows.connection, wanted, None, most)))
 
     def sealed_record(self, hash_: str) -> Sealed:
         sealed = self.rows.sealed(Link.RECORD, hash_)

@@ -1,6 +1,7 @@
 """Verification of a whole ledger, as a stream. It reads stored bytes and never serialises again.
 
 1. Entries are numbered from 1 with no gap, and each names the hash of the one before (21 CFR 11.10(e)).
+   One that is dated before that one is marked, which searches by date rely on.
 2. Each is signed by the lab key in force: the first entry names it, and only an entry signed by it can name the next.
 3. Every file, record, signature and credential that an entry names is there and matches its hash (11.10(a), (c)).
 4. Each act and signature was authorised; see `authority`.
@@ -11,6 +12,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Any, Protocol
 
 from sstlims.errors import IntegrityError
@@ -82,6 +84,7 @@ class Verification:
         self._key: PublicKey | None = None
         self._seq = 0
         self._head: str | None = None
+        self._time: datetime | None = None
         self._subjects: dict[str, int | None] = {}
 
     def add_entry(self, stored: StoredEntry) -> None:
@@ -92,7 +95,7 @@ class Verification:
             entry = self._authentic(stored.sealed)
         with self._noting(entry.subject if entry else subject, f"entry {seq}", seq):
             self._check_place(seq, entry)
-        self._seq, self._head = seq, stored.sealed.hash if entry else None
+        self._seq, self._head, self._time = seq, stored.sealed.hash if entry else None, entry.time if entry else None
         if entry is None:
             self._subjects[subject] = None
             return
@@ -157,6 +160,8 @@ class Verification:
             raise IntegrityError(f"it was signed as entry {entry.seq}, so entries were reordered")
         if (self._head is not None and entry.previous != self._head) or entry.lab != (self.lab or entry.lab):
             raise IntegrityError("it does not follow from the entry before it")
+        if self._time is not None and entry.time < self._time and not entry.clock_behind:
+            raise IntegrityError("it is dated before the entry before it, and is not marked so")
 
     def _check_index(self, entry: Entry, stored: StoredEntry) -> None:
         changed = [name for name, value in entry_index(entry).items() if stored.index[name] != value]

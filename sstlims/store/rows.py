@@ -16,6 +16,7 @@ _LATEST = _HEAD.where(entries.c.subject == bindparam("subject"))
 _ENTRY = select(entries).where(entries.c.seq == bindparam("seq"))
 _SUBJECT = select(subjects).where(subjects.c.id == bindparam("id"))
 _CONTENT = {kind: select(table).where(table.c.hash == bindparam("hash")) for kind, table in CONTENTS.items()}
+_NO_LINK: Any = (None, None)
 
 
 def sealed_of(row: Row[Any]) -> Sealed:
@@ -72,22 +73,29 @@ class Rows:
 
     def stream(self, query: Select[Any]) -> Iterator[Row[Any]]:
         with self.connection.execute(query, execution_options={"yield_per": 500}) as result:
-            yield from result
+            for part in result.partitions():
+                yield from part
 
     def every_entry(self) -> Iterator[StoredEntry]:
         """Entries in order, each with its links. Links to no entry are left to `strays`."""
         known = links.join(entries, entries.c.seq == links.c.seq)
         pending = self.stream(select(links).select_from(known).order_by(links.c.seq))
-        link = next(pending, None)
-        for row in self.stream(select(entries).order_by(entries.c.seq)):
+        seq, target = next(pending, _NO_LINK)
+        for row in self._as_dicts(select(entries).order_by(entries.c.seq)):
             targets = []
-            while link is not None and link.seq == row.seq:
-                targets.append(link.target)
-                link = next(pending, None)
-            yield StoredEntry(sealed_of(row), row._asdict(), frozenset(targets))
+            while seq is not None and seq == row["seq"]:
+                targets.append(target)
+                seq, target = next(pending, _NO_LINK)
+            yield StoredEntry(
+                Sealed(row["body"], row["hash"], row["key_id"], row["signature"]), row, frozenset(targets)
+            )
 
     def every_subject(self) -> Iterator[Mapping[str, Any]]:
-        return (row._asdict() for row in self.stream(select(subjects)))
+        return self._as_dicts(select(subjects))
+
+    def _as_dicts(self, query: Select[Any]) -> Iterator[dict[str, Any]]:
+        names = query.selected_columns.keys()
+        return (dict(zip(names, row, strict=True)) for row in self.stream(query))
 
     def strays(self) -> Iterator[tuple[str, str]]:
         """(table, key) of each row that no entry accounts for."""

@@ -4,11 +4,15 @@ from dataclasses import dataclass, fields
 from datetime import datetime
 from typing import Any
 
-from sqlalchemy import ColumnElement, Select, select, union
+from sqlalchemy import ColumnElement, CompoundSelect, Connection, Select, func, select, union
 
 from sstlims.ledger.actions import Action
 from sstlims.ledger.entries import Link, stamp
+from sstlims.store.periods import entries_around
 from sstlims.store.tables import entries, links, subjects
+
+_FEW_SETS = 200
+_NEAR_ENTRIES = 20_000
 
 
 @dataclass(frozen=True)
@@ -47,16 +51,17 @@ def _storable(value: str) -> str:
     return value.replace("\0", "\ufffd").encode(errors="replace").decode()
 
 
-def _words_and_dates(
-    wanted: SubjectFilter | EntryFilter, words: ColumnElement[str], time: ColumnElement[str]
-) -> list[ColumnElement[bool]]:
-    found = [words.contains(word, autoescape=True) for word in _storable(wanted.text or "").casefold().split()]
-    found += [time >= stamp(wanted.since)] if wanted.since else []
+def _holding(words: ColumnElement[str], text: str | None) -> list[ColumnElement[bool]]:
+    return [words.contains(word, autoescape=True) for word in _storable(text or "").casefold().split()]
+
+
+def _within(time: ColumnElement[str], wanted: SubjectFilter | EntryFilter) -> list[ColumnElement[bool]]:
+    found = [time >= stamp(wanted.since)] if wanted.since else []
     return found + ([time < stamp(wanted.until)] if wanted.until else [])
 
 
 def _subject_conditions(kind: str, wanted: SubjectFilter) -> list[ColumnElement[bool]]:
-    found = [subjects.c.kind == kind, *_words_and_dates(wanted, subjects.c.words, subjects.c.created_at)]
+    found = [subjects.c.kind == kind, *_holding(subjects.c.words, wanted.text), *_within(subjects.c.created_at, wanted)]
     for name in (field.name for field in fields(wanted) if field.name in subjects.c):
         if (value := getattr(wanted, name)) is None:
             continue
@@ -73,27 +78,53 @@ def find_subjects(kind: str, wanted: SubjectFilter, before: str | None) -> Selec
     return query if before is None else query.where(subjects.c.id < _storable(before))
 
 
-def _linked(target: str) -> Select[Any]:
-    return select(links.c.seq).where(links.c.target == _storable(target))
-
-
-def find_entries(wanted: EntryFilter, before: int | None) -> Select[Any]:
-    """Newest first."""
-    found = _words_and_dates(wanted, entries.c.words, entries.c.time)
-    for column, value in ((entries.c.user, wanted.user), (entries.c.subject, wanted.subject)):
-        found += [] if value is None else [column == _storable(value)]
-    if wanted.actions:
-        found.append(entries.c.action.in_([action.value for action in wanted.actions]))
+def find_entries(connection: Connection, wanted: EntryFilter, before: int | None, most: int | None) -> Select[Any]:
+    """Newest first. The connection is asked only what it takes to choose a quick way to the same matches."""
+    query = select(entries).where(*_holding(entries.c.words, wanted.text)).limit(most)
+    seq: ColumnElement[int] = entries.c.seq
     if wanted.link is not None:
-        found.append(entries.c.seq.in_(_linked(wanted.link)))
+        query, seq = query.join(links, links.c.seq == seq).where(links.c.target == _storable(wanted.link)), links.c.seq
+    for column, value in ((entries.c.user, wanted.user), (entries.c.subject, wanted.subject)):
+        query = query if value is None else query.where(column == _storable(value))
+    if wanted.actions:
+        query = query.where(entries.c.action.in_([action.value for action in wanted.actions]))
     if wanted.record is not None:
-        own = select(entries.c.seq).where(entries.c.subject == _storable(wanted.record)).correlate(None)
-        found.append(entries.c.seq.in_(union(own, _linked(Link.ABOUT.to(wanted.record)))))
-    if wanted.sets is not None:
-        sets = _subject_conditions("set", wanted.sets)
-        own = select(entries.c.seq).where(entries.c.subject.in_(select(subjects.c.id).where(*sets))).correlate(None)
-        about = select(links.c.seq).where(links.c.target.in_(select(Link.ABOUT.to("") + subjects.c.id).where(*sets)))
-        found.append(entries.c.seq.in_(union(own, about)))
-    if before is not None:
-        found.append(entries.c.seq < before)
-    return select(entries).where(*found).order_by(entries.c.seq.desc())
+        record = _storable(wanted.record)
+        query = query.where(seq.in_(_own_and_about([record], [Link.ABOUT.to(record)])))
+    after, end = entries_around(connection, wanted.since, wanted.until)
+    before = min((each for each in (before, end) if each is not None), default=None)
+    # Where the days have become a range of entries, appending nothing keeps the database off the index of times.
+    query = query.where(*_within(entries.c.time if after is end is None else entries.c.time + "", wanted))
+    query = query if after is None else query.where(seq > after)
+    query = (query if before is None else query.where(seq < before)).order_by(seq.desc())
+    return query if wanted.sets is None else _of_sets(connection, query, wanted.sets, before, most)
+
+
+def _own_and_about(ids: Select[Any] | list[str], targets: Select[Any] | list[str]) -> CompoundSelect[Any]:
+    own = select(entries.c.seq).where(entries.c.subject.in_(ids)).correlate(None)
+    return union(own, select(links.c.seq).where(links.c.target.in_(targets)).correlate(None))
+
+
+def _of_sets(
+    connection: Connection, query: Select[Any], wanted: SubjectFilter, before: int | None, most: int | None
+) -> Select[Any]:
+    """Few sets lead to their entries. Where there are many, the nearest entries are likely to fill the page."""
+    ids = select(subjects.c.id).where(*_subject_conditions("set", wanted))
+    if most is not None and connection.scalar(ids.offset(_FEW_SETS).limit(1)) is not None:
+        top = before or connection.scalar(select(func.max(entries.c.seq))) or 0
+        near = query.where(entries.c.seq > top - _NEAR_ENTRIES, _concerns_one_of(ids))
+        if len(connection.scalars(near.with_only_columns(entries.c.seq)).all()) == most:
+            return near
+    targets = ids.with_only_columns(Link.ABOUT.to("") + subjects.c.id)
+    return query.where(entries.c.seq.in_(_own_and_about(ids, targets)))
+
+
+def _concerns_one_of(ids: Select[Any]) -> ColumnElement[bool]:
+    """Not written with EXISTS, for which PostgreSQL may gather every set first."""
+    link, about = links.alias(), Link.ABOUT.to("")
+    own = ids.where(subjects.c.id == entries.c.subject).correlate(entries)
+    named = ids.where(subjects.c.id == func.substr(link.c.target, len(about) + 1)).correlate(link)
+    linked = select(link.c.seq).where(
+        link.c.seq == entries.c.seq, link.c.target.startswith(about), named.scalar_subquery().is_not(None)
+    )
+    return own.scalar_subquery().is_not(None) | linked.correlate(entries).limit(1).scalar_subquery().is_not(None)
