@@ -14,6 +14,7 @@ from sstlims.lab import audit, equipment, methods
 from sstlims.lab.audit_export import audit_csv, csv_row
 from sstlims.lab.identity import Account, user_name
 from sstlims.lab.lab import Lab
+from sstlims.lab.state import State
 from sstlims.lab.view import Checked, View
 from sstlims.ledger.actions import Action
 from sstlims.ledger.entries import account_subject
@@ -21,6 +22,7 @@ from sstlims.store.search import EntryFilter, SubjectFilter
 
 RECORD_HINT = "An id such as S-000012 or M-0001, lab, or user:, instrument: or column: with a name."
 _BATCH = 500
+_MOST_SUGGESTIONS = 200
 
 
 class SetQuery(Stated):
@@ -42,6 +44,18 @@ class AuditQuery(SetQuery):
     user: str | None = Field(None, description="Only this person's acts.")
     action: str | None = Field(None, description="Such as result.approved, or result for all of its kind.")
     record: str | None = Field(None, description=RECORD_HINT)
+
+
+def suggestions(view: View, *kinds: type[State]) -> dict[str, list[str]]:
+    """The names in use, by their kind's noun. Retired ones pile up over the years, so they are left to be typed.
+
+    They come from pages, so that a damaged account or method cannot close a search.
+    """
+    found = {}
+    for kind in kinds:
+        in_use = SubjectFilter(status="approved" if kind is methods.MethodVersion else "active")
+        found[kind.noun] = sorted(each.name for each in view.page(kind, in_use, size=_MOST_SUGGESTIONS).items)
+    return found
 
 
 def period(view: View, since: date | None, until: date | None) -> tuple[datetime | None, datetime | None]:

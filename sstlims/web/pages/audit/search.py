@@ -5,8 +5,9 @@ from dataclasses import replace
 from pydantic import ValidationError
 from starlette.responses import Response, StreamingResponse
 
-from sstlims.lab import audit, audit_query, equipment
+from sstlims.lab import audit, audit_query
 from sstlims.lab.audit_query import AuditQuery
+from sstlims.lab.equipment import Column, Instrument
 from sstlims.lab.identity import Account
 from sstlims.lab.methods import MethodVersion
 from sstlims.lab.state import refusal
@@ -19,8 +20,6 @@ from sstlims.web.routing import Area
 from sstlims.web.visit import Visit, Visiting
 
 area = Area("/audit")
-
-_MOST_CHOICES = 1000
 
 
 def _query(fields: Fields) -> AuditQuery:
@@ -46,18 +45,13 @@ def _action_choices(within: tuple[Action, ...]) -> list[tuple[str, str]]:
 
 
 def search_page(visit: Visit, template: str, within: tuple[Action, ...] = ()) -> Response:
-    """The choices come from pages, so that a damaged account or method cannot close the trail."""
     with visit.lab.read() as view:
         return visit.page(
             template,
             page=None if visit.refusal else _matches(view, visit.query, within),
             actions=_action_choices(within),
             changes=audit.changes,
-            methods=sorted({m.parent: m.name for m in view.page(MethodVersion, size=_MOST_CHOICES).items}.items()),
-            **{
-                f"{kind.noun}s": sorted(each.name for each in view.page(kind, size=_MOST_CHOICES).items)
-                for kind in (Account, equipment.Instrument, equipment.Column)
-            },
+            names=audit_query.suggestions(view, Account, MethodVersion, Instrument, Column),
         )
 
 

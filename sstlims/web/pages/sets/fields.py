@@ -17,6 +17,7 @@ from sstlims.lab.state import plain
 from sstlims.lab.view import View
 from sstlims.ledger.canonical import file_digest
 from sstlims.reports.wording import role_words
+from sstlims.store.search import SubjectFilter
 from sstlims.web.forms import Fields
 from sstlims.web.visit import Visit
 
@@ -45,7 +46,8 @@ class Choices:
 
 
 def _in_service(view: View, kind: type[equipment.Equipment], kept: str | None) -> list[str]:
-    return [each.name for each in equipment.registered(view, kind) if each.status == "active" or each.name == kept]
+    names = [each.name for each in view.every(kind, SubjectFilter(status="active"))][::-1]
+    return names if kept is None or kept in names else [*names, kept]
 
 
 def choices(view: View, visit: Visit, existing: SampleSet | None = None) -> Choices:

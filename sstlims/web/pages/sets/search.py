@@ -1,9 +1,11 @@
 """The list of sample sets."""
 
+from dataclasses import replace
+
 from starlette.responses import Response
 
-from sstlims.errors import InputError
-from sstlims.lab import audit, equipment
+from sstlims.lab import audit_query
+from sstlims.lab.equipment import Column, Instrument
 from sstlims.lab.methods import MethodVersion
 from sstlims.lab.results import SampleSet
 from sstlims.lab.view import View
@@ -15,18 +17,14 @@ from sstlims.web.visit import Visit, Visiting
 
 area = Area()
 
-_AS_TYPED = ("text", "status", "verdict", "method", "instrument", "column", "batch")
+_NAMED = ("method", "instrument", "column")
+_AS_TYPED = ("text", "status", "verdict", "batch")
 
 
 def _wanted(view: View, query: Fields) -> SubjectFilter:
-    since, until = query.day("since"), query.day("until")
-    if since and until and until < since:
-        raise InputError(f"it is before {since}", place="until")
-    return SubjectFilter(
-        since=audit.day_start(view, since) if since else None,
-        until=audit.day_end(view, until) if until else None,
-        **{name: query.optional(name) for name in _AS_TYPED},
-    )
+    since, until = audit_query.period(view, query.day("since"), query.day("until"))
+    named = audit_query.set_filter(view, audit_query.SetQuery.model_validate({n: query.optional(n) for n in _NAMED}))
+    return replace(named, since=since, until=until, **{name: query.optional(name) for name in _AS_TYPED})
 
 
 def _list_page(visit: Visit) -> Response:
@@ -35,10 +33,8 @@ def _list_page(visit: Visit) -> Response:
         return visit.page(
             "sets/list.html",
             page=None if visit.refusal else view.page(SampleSet, _wanted(view, visit.query), before=before),
-            filtered=any(visit.query.optional(name) for name in (*_AS_TYPED, "since", "until")),
-            methods=sorted({each.parent: each.name for each in view.page(MethodVersion, size=1000).items}.items()),
-            instruments=equipment.registered(view, equipment.Instrument),
-            columns=equipment.registered(view, equipment.Column),
+            filtered=any(visit.query.optional(name) for name in (*_NAMED, *_AS_TYPED, "since", "until")),
+            names=audit_query.suggestions(view, MethodVersion, Instrument, Column),
         )
 
 
