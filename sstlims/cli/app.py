@@ -8,7 +8,7 @@ from typing import Annotated, ClassVar
 import typer
 
 from sstlims._version import __version__
-from sstlims.cli import calc, check, inspection, peaks, serve
+from sstlims.cli import calc, check, inspection, peaks, qualify, serve
 from sstlims.cli.help_pages import GroupPage
 from sstlims.cli.lab import (
     audit,
@@ -83,6 +83,7 @@ app.command("systems", epilog=examples(*trend.SYSTEMS_EXAMPLES))(trend.systems)
 app.command("troubleshoot", epilog=examples(*troubleshoot.EXAMPLES))(troubleshoot.troubleshoot)
 app.add_typer(studies.app, name="study")
 app.command("calc", epilog=examples(*calc.EXAMPLES))(calc.calc)
+app.command("qualify", epilog=examples(*qualify.EXAMPLES))(qualify.qualify)
 app.command("serve", epilog=examples(*serve.EXAMPLES))(serve.serve)
 
 

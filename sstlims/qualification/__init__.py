@@ -1,0 +1,1 @@
+"""Self-qualification: the installation, each calculation and each control, against what is known from elsewhere."""

@@ -1,0 +1,106 @@
+"""Shapes and lines whose every figure is known from algebra. Nothing here uses the engine."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import NamedTuple
+
+import numpy as np
+
+from sstlims.engine.trace import Array
+
+_CUT = 0.01
+_KNEE = 0.5
+
+
+def times(minutes: int, per_minute: int = 400) -> Array:
+    """Midway between the round times, so that no sample lies on an apex or on the edge of a range."""
+    return (np.arange(minutes * per_minute) + 0.5) / per_minute
+
+
+def gaussian(time: Array, at: float, height: float, sigma: float) -> Array:
+    shape: Array = height * np.exp(-0.5 * ((time - at) / sigma) ** 2)
+    return shape
+
+
+def sigmas_at(percent: float) -> float:
+    """How far from its apex a `Shape` with no tail has fallen to this percentage of its height."""
+    return math.sqrt(-2 * math.log(_CUT + (1 - _CUT) * percent / 100))
+
+
+def _area_within(sigmas: float) -> float:
+    """Of one side of a `Shape` with no tail, whose height and sigma are 1."""
+    return (math.sqrt(math.pi / 2) * math.erf(sigmas / math.sqrt(2)) - _CUT * sigmas) / (1 - _CUT)
+
+
+@dataclass(frozen=True)
+class Shape:
+    """A Gaussian less its lowest 1%. Beyond half a sigma, its trailing flank is stretched by `tail`.
+
+    It has feet and a symmetrical top, so its figures do not depend on where integration ends or how the apex is fitted,
+    and can be held to a tolerance that tells one pharmacopoeia's constant from another's.
+    """
+
+    at: float
+    height: float
+    sigma: float
+    tail: float = 1
+
+    def signal(self, time: Array) -> Array:
+        z = (time - self.at) / self.sigma
+        bell = gaussian(np.minimum(z, _KNEE + (z - _KNEE) / self.tail), 0, 1, 1)
+        shape: Array = self.height * np.maximum(bell - _CUT, 0) / (1 - _CUT)
+        return shape
+
+    @property
+    def area(self) -> float:
+        side, top = _area_within(sigmas_at(0)), _area_within(_KNEE)
+        return 60 * self.height * self.sigma * (side + top + self.tail * (side - top))
+
+    def front(self, percent: float) -> float:
+        return self.sigma * sigmas_at(percent)
+
+    def back(self, percent: float) -> float:
+        return self.sigma * (_KNEE + self.tail * (sigmas_at(percent) - _KNEE))
+
+    def width(self, percent: float) -> float:
+        return self.front(percent) + self.back(percent)
+
+    def asymmetry(self, percent: float) -> float:
+        return self.back(percent) / self.front(percent)
+
+    def tangent_width(self, percent: float) -> float:
+        """Each line passes through the flank 5% below and 5% above `percent`, and is extended to zero."""
+        low, high = self.width(percent - 5), self.width(percent + 5)
+        return low + (low - high) * (percent - 5) / 10
+
+    def plates(self, constant: float, percent: float) -> float:
+        return constant * (self.at / self.width(percent)) ** 2
+
+
+def square_wave(time: Array) -> Array:
+    """+1, −1, −1, +1 in turn. Every such four have no mean and no slope, so they are a line's residuals exactly."""
+    return np.resize([1.0, -1.0, -1.0, 1.0], time.size)
+
+
+class Fit(NamedTuple):
+    """`spread` is Σ w (x − mean x)², and `squares` is Σ w residual²."""
+
+    slope: float
+    intercept: float
+    r_squared: float
+    spread: float
+    squares: float
+
+
+def least_squares(xs: Sequence[float], ys: Sequence[float], power: int = 0, *, through_zero: bool = False) -> Fit:
+    """The normal equations with weights 1/x^power, in exact fractions."""
+    points = [(1 / Fraction(x) ** power, Fraction(x), Fraction(y)) for x, y in zip(xs, ys, strict=True)]
+    n, sx, sy, sxx, sxy, syy = (
+        sum(w * x**i * y**j for w, x, y in points) for i, j in ((0, 0), (1, 0), (0, 1), (2, 0), (1, 1), (0, 2))
+    )
+    slope = sxy / sxx if through_zero else (n * sxy - sx * sy) / (n * sxx - sx**2)
+    intercept = 0 if through_zero else (sy - slope * sx) / n
+    squares = sum(w * (y - slope * x - intercept) ** 2 for w, x, y in points)
+    return Fit(*map(float, (slope, intercept, 1 - squares / (syy - sy**2 / n), sxx - sx**2 / n, squares)))

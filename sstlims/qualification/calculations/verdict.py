@@ -1,0 +1,120 @@
+"""What passes, and what never does."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+
+from sstlims.errors import InputError
+from sstlims.qualification.calculations.chromatograms import PEAK
+from sstlims.qualification.calculations.closed_forms import times
+from sstlims.qualification.calculations.given import MAIN, Vial, component, evaluated, limit, trace_file, vials
+from sstlims.qualification.calculations.statistic import REPLICATES
+from sstlims.qualification.case import Case, Refused, Saying
+
+BASIS = (
+    "A set that passes, and the same with one thing wrong. Unless a case says otherwise, its limit is an area %RSD of "
+    "at most 2.0 over five injections. Not passed means failed or not evaluable."
+)
+_SOURCE = "The manual's rules for the verdict"
+_PASSED = Saying("passed")
+_RSD = MAIN + limit('statistic = "rsd"; max = 2.0; injections = 5')
+_BRACKETED = _RSD + limit('statistic = "bracket_drift"; max = 2.0')
+_ANY_AREA = MAIN + limit("min = 1")
+
+
+def _verdict(method: str, injections: list[Vial]) -> str:
+    found = evaluated(method, injections)
+    if found.verdict == "pass":
+        return "passed"
+    reasons = (check.reason for check in found.checks if check.status == found.verdict)
+    return f"not passed ({found.verdict.replace('_', ' ')}). {next(reasons, '')}"
+
+
+def _case(name: str, requirement: str, method: str, injections: list[Vial], expected: Saying | str) -> Case:
+    """A text in place of `expected` is a part of the reason that the set does not pass."""
+    expected = Saying("not passed", expected) if isinstance(expected, str) else expected
+    return Case(name, requirement, _SOURCE, expected, partial(_verdict, method, injections))
+
+
+def cases(_scratch: Path) -> Iterator[Case]:
+    yield from _of_replicates()
+    yield from _of_traces()
+
+
+def _of_replicates() -> Iterator[Case]:
+    five, (stray,), sample = vials("suitability", *REPLICATES), vials("suitability", 1200), vials("sample", 700)
+    four = five[:4]
+    elsewhere = Vial(five[4].file.replace("3.0,", "4.0,"))
+    other_unit = Vial(five[4].file.replace("mAU", "mV"))
+    yield _case("pass", "A set that meets every limit passes", _RSD, five, _PASSED)
+    yield _case("warning", "A warning does not fail a set", MAIN + limit("max = 2000; warn_max = 1000"), five, _PASSED)
+    yield _case("outside_limit", "A statistic outside its limit fails", _RSD, [*four, stray], "(fail)")
+    yield _case("one_fault", "One injection outside a limit fails", MAIN + limit("max = 1005"), five, "(fail)")
+    yield _case("no_limit", "With no limit, nothing passes", MAIN, five, "(not evaluable)")
+    yield _case("missing_peak", "A missing peak never passes", _RSD, [*five, elsewhere], "no peak")
+    yield _case(
+        "shared_peak", "A peak that two components claim never passes", _RSD + component("Twin", 3.02), five, "Twin"
+    )
+    yield _case("too_few", "Too few injections never pass", _RSD, four, "has 4")
+    yield _case("duplicated", "The same data under two names never pass", _RSD, [*four, four[0]], "same data")
+    yield _case("mixed_units", "Replicates in different units never pass", _RSD, [*four, other_unit], "mV")
+    yield _case(
+        "absent_figure",
+        "A limit on a figure that is absent never passes",
+        MAIN + limit("max = 2.0", "tailing"),
+        five,
+        "(not evaluable)",
+    )
+    yield _case(
+        "no_injection",
+        "A limit that selects no injection never passes",
+        _RSD + limit('min = 1; role = "resolution"'),
+        five,
+        "resolution",
+    )
+    excluded = replace(stray, excluded="An air bubble")
+    yield _case("excluded", "An excluded injection is left out of the statistic", _RSD, [*five, excluded], _PASSED)
+    yield _case("excluded_too_few", "An excluded injection does not count as one", _RSD, [*four, excluded], "has 4")
+    yield Case(
+        "excluded_without_reason",
+        "An injection is excluded only with a reason",
+        _SOURCE,
+        Refused(InputError, "reason"),
+        partial(_verdict, _RSD, [*five, replace(stray, excluded=" ")]),
+    )
+    closed = [*five, *sample, *vials("bracket", 1005)]
+    yield _case("bracketed", "Samples that a good bracket follows pass", _BRACKETED, closed, _PASSED)
+    yield _case(
+        "bracket_fault",
+        "A bracket outside its limit fails",
+        _BRACKETED,
+        [*five, *sample, *vials("bracket", 1100)],
+        "(fail)",
+    )
+    yield _case(
+        "unbracketed",
+        "Samples that no bracket follows never pass",
+        _BRACKETED,
+        [*closed, *vials("sample", 710)],
+        "bracket",
+    )
+
+
+def _of_traces() -> Iterator[Case]:
+    time = times(4)
+    signal, early = PEAK.signal(time), time < PEAK.at + 0.06
+    whole, clipped, cut = (
+        trace_file(time, signal),
+        trace_file(time, np.minimum(signal, 70)),
+        trace_file(time[early], signal[early]),
+    )
+    no_blank = MAIN + limit("min = 10", "signal_to_noise")
+    yield _case("whole_peak", "A whole peak meets a least area of 1", _ANY_AREA, [Vial(whole)], _PASSED)
+    yield _case("saturated", "The same peak with its top clipped never does", _ANY_AREA, [Vial(clipped)], "saturat")
+    yield _case(
+        "cut_short", "The same peak cut by the end of the trace never does", _ANY_AREA, [Vial(cut)], "stops within"
+    )
+    yield _case("no_blank", "Signal-to-noise with no blank never passes", no_blank, [Vial(whole)], "blank")

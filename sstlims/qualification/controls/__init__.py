@@ -1,0 +1,1 @@
+"""Cases for the lab's controls, each in a throwaway lab of its own."""

@@ -1,0 +1,146 @@
+"""The throwaway lab. It is built once, and each case works on a copy of its own."""
+
+import shutil
+import tempfile
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from datetime import datetime, timedelta
+from pathlib import Path
+from typing import Concatenate, ParamSpec, TypeVar
+
+from sstlims.engine.injection import Preparation
+from sstlims.lab import accounts, equipment, methods, procedures, results, review, sample_sets
+from sstlims.lab.access import Credentials
+from sstlims.lab.dossier import Dossier
+from sstlims.lab.founding import create_lab
+from sstlims.lab.identity import Actor, account
+from sstlims.lab.injections import import_injections
+from sstlims.lab.lab import Lab, server_time
+from sstlims.lab.own_account import change_password
+from sstlims.lab.signatures import signing
+from sstlims.lab.simulated import on_sqlite, quick_key_derivation
+from sstlims.lab.transaction import Transaction
+from sstlims.lab.view import View
+from sstlims.ledger.actions import Role
+from sstlims.qualification.calculations.closed_forms import Shape, times
+from sstlims.qualification.calculations.given import MAIN, MAIN_AT, limit, source, trace_file
+from sstlims.readers import Source
+
+P = ParamSpec("P")
+T = TypeVar("T")
+
+PASSWORD, TEMPORARY, CHOSEN = "Throwaway-lab-1", "Throwaway-lab-2", "Throwaway-lab-3"
+REASON = "Qualification"
+METHOD = f'name = "Assay"\n{MAIN}' + limit('statistic = "rsd"; max = 2.0; injections = 2')
+HEADING = sample_sets.Heading("Trial", "Assay", "HPLC", "C18")
+# One account for each role, named after it, and one that holds all the roles that record and sign.
+SENIOR = "senior"
+STAFF = {role.value: (role,) for role in Role} | {SENIOR: (Role.ANALYST, Role.REVIEWER, Role.APPROVER)}
+
+# The lab's sets, by how far they have come. The last has failed its limit, and is reviewed.
+APPROVED, REVIEWED, SUBMITTED, PROCESSED, FAILED = (f"S-{number:06d}" for number in range(1, 6))
+HEIGHTS = {APPROVED: (100, 101), REVIEWED: (102, 103), SUBMITTED: (98, 99), PROCESSED: (96, 97), FAILED: (90, 110)}
+_STEPS = {APPROVED: 3, REVIEWED: 2, SUBMITTED: 1, PROCESSED: 0, FAILED: 2}
+SIGNERS = (("analyst", review.SUBMIT), ("reviewer", review.REVIEW), ("approver", review.APPROVE))
+
+
+def peak(height: float) -> Shape:
+    return Shape(MAIN_AT, height, 0.1)
+
+
+def injection(height: float) -> Source:
+    time = times(4, 100)[200:]
+    return source(f"injection_{height}.csv", trace_file(time, peak(height).signal(time)))
+
+
+@dataclass
+class Clock:
+    """The server's time, which a case can move."""
+
+    ahead: timedelta = field(default_factory=timedelta)
+
+    def __call__(self) -> datetime:
+        return server_time() + self.ahead
+
+
+@dataclass
+class Bench:
+    lab: Lab
+    clock: Clock
+
+    def wait(self, **span: float) -> None:
+        self.clock.ahead += timedelta(**span)
+
+    def read(self, query: Callable[Concatenate[View, P], T], *args: P.args, **kwargs: P.kwargs) -> T:
+        with self.lab.read() as view:
+            return query(view, *args, **kwargs)
+
+    def actor(self, user: str) -> Actor:
+        return Actor(user, self.read(account, user).credential)
+
+    def do(
+        self, user: str, use_case: Callable[Concatenate[Transaction, Actor, P], T], *args: P.args, **kwargs: P.kwargs
+    ) -> T:
+        actor = self.actor(user)
+        with self.lab.write() as tx:
+            return use_case(tx, actor, *args, **kwargs)
+
+    def dossier(self, id_: str) -> Dossier:
+        return self.read(procedures.dossier, id_)
+
+    def sign(
+        self, user: str, step: review.Step, id_: str, comment: str = "", *, password: str = PASSWORD, seen: str = ""
+    ) -> Dossier:
+        seen = seen or self.dossier(id_).version().record
+        with signing(self.lab, Credentials(user, password), id_) as act:
+            return review.sign(act, step, id_, seen, comment)
+
+    def approve_method(self, user: str, draft: methods.MethodVersion) -> methods.MethodVersion:
+        with signing(self.lab, Credentials(user, PASSWORD), draft.id) as act:
+            return methods.approve(act, draft.id, draft.record)
+
+    def revise_method(self, user: str = "analyst", reason: str = REASON) -> methods.MethodVersion:
+        return self.do(user, methods.draft, METHOD.replace("2.0", "1.0"), reason)
+
+    def hire(self, user: str, *roles: Role, password: str = TEMPORARY) -> None:
+        self.do("administrator", accounts.create_account, accounts.NewAccount(user, f"Trial {user}", password, roles))
+
+    def run_set(self, *heights: float) -> Dossier:
+        created = self.do("analyst", sample_sets.create, HEADING)
+        imported = self.do("analyst", import_injections, "HPLC", list(map(injection, heights)))
+        placements = [sample_sets.Placement(each.id, Preparation()) for each in imported]
+        self.do("analyst", sample_sets.add_injections, created.id, placements)
+        return self.do("analyst", results.process, created.id)
+
+
+@contextmanager
+def fresh_bench(scratch: Path) -> Iterator[Bench]:
+    with on_sqlite(), quick_key_derivation(), tempfile.TemporaryDirectory(dir=scratch) as folder:
+        template, home, clock = scratch / "template", Path(folder, "lab"), Clock()
+        if not template.is_dir():
+            _build(home)
+            home.rename(template)
+        shutil.copytree(template, home)
+        with Lab.open(home, clock=clock) as lab:
+            yield Bench(lab, clock)
+
+
+def _build(home: Path) -> None:
+    clock = Clock(timedelta(hours=-1))
+    create_lab(
+        home, "Throwaway lab", accounts.NewAccount("administrator", "Trial administrator", PASSWORD), clock=clock
+    )
+    with Lab.open(home, clock=clock) as lab:
+        bench = Bench(lab, clock)
+        for user, roles in STAFF.items():
+            if Role.ADMINISTRATOR not in roles:
+                bench.hire(user, *roles)
+                change_password(lab, Credentials(user, TEMPORARY), PASSWORD)
+        bench.do("administrator", equipment.register, equipment.Instrument, "HPLC", time_zone="UTC")
+        bench.do("analyst", equipment.register, equipment.Column, "C18")
+        bench.approve_method("approver", bench.do("analyst", methods.draft, METHOD))
+        for id_, heights in HEIGHTS.items():
+            bench.run_set(*heights)
+            for user, step in SIGNERS[: _STEPS[id_]]:
+                bench.sign(user, step, id_)

@@ -1,0 +1,89 @@
+"""Who may do what. Each act is tried by someone in each role."""
+
+from collections.abc import Callable, Iterator
+from functools import partial
+from pathlib import Path
+
+from sstlims.errors import NotPermittedError
+from sstlims.lab import accounts, administration, equipment, methods, results, review, sample_sets
+from sstlims.lab.injections import import_injections
+from sstlims.ledger.actions import Role
+from sstlims.qualification.case import Case, Exactly
+from sstlims.qualification.controls.bench import (
+    APPROVED,
+    HEADING,
+    METHOD,
+    PROCESSED,
+    REASON,
+    REVIEWED,
+    SUBMITTED,
+    TEMPORARY,
+    Bench,
+    fresh_bench,
+    injection,
+)
+
+BASIS = "Each act is tried by five people, one in each role. The result is the roles that were not refused."
+_SOURCE = "The manual's rule, which serves 21 CFR 11.10(g)"
+_Act = Callable[[Bench, str], object]
+_NEWCOMER = accounts.NewAccount("newcomer", "Trial newcomer", TEMPORARY, (Role.ANALYST,))
+
+# By act: who may do it, and the act itself.
+_ACTS: dict[str, tuple[str, _Act]] = {
+    "draft a method": ("analyst", lambda bench, user: bench.revise_method(user)),
+    "approve a method": (
+        "approver",
+        lambda bench, user: bench.approve_method(
+            user, bench.do("senior", methods.draft, METHOD.replace("Assay", user))
+        ),
+    ),
+    "import a file": ("analyst", lambda bench, user: bench.do(user, import_injections, "HPLC", [injection(50)])),
+    "create a set": ("analyst", lambda bench, user: bench.do(user, sample_sets.create, HEADING)),
+    "exclude an injection": (
+        "analyst",
+        lambda bench, user: bench.do(user, sample_sets.exclude, PROCESSED, "1", REASON),
+    ),
+    "process": ("analyst", lambda bench, user: bench.do(user, results.process, PROCESSED, REASON)),
+    "submit": ("analyst", lambda bench, user: bench.sign(user, review.SUBMIT, PROCESSED)),
+    "review": ("reviewer", lambda bench, user: bench.sign(user, review.REVIEW, SUBMITTED)),
+    "approve": ("approver", lambda bench, user: bench.sign(user, review.APPROVE, REVIEWED)),
+    "reject": ("reviewer, approver", lambda bench, user: bench.sign(user, review.REJECT, SUBMITTED, REASON)),
+    "invalidate": ("approver", lambda bench, user: bench.sign(user, review.INVALIDATE, APPROVED, REASON)),
+    "create an account": ("administrator", lambda bench, user: bench.do(user, accounts.create_account, _NEWCOMER)),
+    "reset a password": (
+        "administrator",
+        lambda bench, user: bench.do(user, accounts.reset_password, "senior", TEMPORARY, REASON),
+    ),
+    "change the policy": (
+        "administrator",
+        lambda bench, user: bench.do(user, administration.change_policy, {"signers": 2}, REASON),
+    ),
+    "register an instrument": (
+        "administrator",
+        lambda bench, user: bench.do(user, equipment.register, equipment.Instrument, "GC", time_zone="UTC"),
+    ),
+}
+
+
+def _permitted(scratch: Path, act: _Act) -> str:
+    """Each role is refused or let through in turn. An act that is done changes the lab, so a fresh one follows it."""
+    permitted, waiting = [], list(Role)
+    while waiting:
+        with fresh_bench(scratch) as bench:
+            while waiting:
+                role = waiting.pop(0)
+                try:
+                    act(bench, role.value)
+                except NotPermittedError as refusal:
+                    if "needs the role" not in str(refusal):
+                        raise
+                else:
+                    permitted.append(role)
+                    break
+    return ", ".join(permitted) or "nobody"
+
+
+def cases(scratch: Path) -> Iterator[Case]:
+    for words, (roles, act) in _ACTS.items():
+        name = "_".join(word for word in words.split() if word not in ("a", "an", "the"))
+        yield Case(name, f"Who may {words}", _SOURCE, Exactly(roles), partial(_permitted, scratch, act))

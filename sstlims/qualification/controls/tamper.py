@@ -1,0 +1,177 @@
+"""Changes made behind the back of sstlims must be found."""
+
+import io
+import shutil
+import sqlite3
+import zipfile
+from contextlib import closing
+from functools import partial
+
+from sstlims.errors import IntegrityError
+from sstlims.lab import reporting, review, sample_sets
+from sstlims.lab.package.checking import verify_package
+from sstlims.lab.verify import Expectations, verify
+from sstlims.lab.verify_pdf import verify_pdf, verify_seal
+from sstlims.qualification.case import Refused, Saying
+from sstlims.qualification.controls.bench import APPROVED, FAILED, HEADING, REASON, REVIEWED, Bench
+from sstlims.qualification.controls.record import INTACT, package, problems
+from sstlims.qualification.controls.rules import Rules
+
+BASIS = (
+    "Each case changes a throwaway lab of its own directly. The database's guards are taken off first and put back "
+    "after, so that it is the change itself that sstlims verify must find."
+)
+_ALTERED, _TRAIL, _LINK = "21 CFR 11.10(a)", "21 CFR 11.10(e)", "21 CFR 11.70"
+_FOUND = Saying("found")
+
+rule = Rules()
+cases = rule.cases
+
+
+def _replaced(table: str, old: str, new: str) -> str:
+    return f"UPDATE {table} SET body = CAST(replace(body, '{old}', '{new}') AS BLOB) WHERE instr(CAST(body AS TEXT), '{old}')"
+
+
+_FILE_EDITED = _replaced("files", "Signal (mAU)", "Signal (pA)")
+_FALSE_PASS = _replaced("records", '"verdict":"fail"', '"verdict":"pass"')
+# By case: what is done, the clause that its detection serves, and how it is done.
+_CHANGES = {
+    "entry_edited": ("An entry's text is edited", _TRAIL, _replaced("entries", "Registered", "Calibrated")),
+    "entry_removed": ("An entry is removed", _TRAIL, "DELETE FROM entries WHERE seq = 4"),
+    "entry_backdated": (
+        "An entry is backdated",
+        _TRAIL,
+        "UPDATE entries SET time = '2001' || substr(time, 5) WHERE seq = 9",
+    ),
+    "entry_signature": (
+        "An entry is given another's signature",
+        _TRAIL,
+        "UPDATE entries SET signature = (SELECT signature FROM entries WHERE seq = 8) WHERE seq = 9",
+    ),
+    "verdict": ("A stored result is changed from fail to pass", _ALTERED, _FALSE_PASS),
+    "listed_verdict": (
+        "A set's verdict is changed in the list",
+        _ALTERED,
+        f"UPDATE subjects SET verdict = 'pass' WHERE id = '{FAILED}'",
+    ),
+    "hidden_set": ("A failed set is struck from the list", _ALTERED, f"DELETE FROM subjects WHERE id = '{FAILED}'"),
+    "method": ("A method's limit is widened", _ALTERED, _replaced("records", "max = 2.0", "max = 20.0")),
+    "role": ("An account is given another role", _ALTERED, _replaced("entries", '["auditor"]', '["approver"]')),
+    "original": ("An instrument file is edited", _ALTERED, _FILE_EDITED),
+    "file_removed": (
+        "Stored files are removed",
+        _ALTERED,
+        "DELETE FROM files WHERE instr(CAST(body AS TEXT), 'Signal (mAU)')",
+    ),
+    "row_added": (
+        "A file is added",
+        _ALTERED,
+        "INSERT INTO files (hash, body) VALUES (lower(hex(zeroblob(32))), x'00')",
+    ),
+    "signer": ("A signature is given another name", _LINK, _replaced("signatures", "Trial reviewer", "Trial senior")),
+    "signature_removed": ("Signatures are removed", _LINK, "DELETE FROM signatures"),
+}
+
+
+def _database(bench: Bench) -> "closing[sqlite3.Connection]":
+    return closing(sqlite3.connect(bench.lab.home.database_file, isolation_level=None))
+
+
+def _change(bench: Bench, statement: str, *, guards_back: bool = True) -> None:
+    with _database(bench) as database:
+        database.execute("BEGIN")
+        guards = database.execute("SELECT name, sql FROM sqlite_master WHERE type = 'trigger'").fetchall()
+        for name, _ in guards:
+            database.execute(f"DROP TRIGGER {name}")
+        if not database.execute(statement).rowcount:
+            raise LookupError("the change met no row")
+        for _, definition in guards if guards_back else ():
+            database.execute(definition)
+        database.execute("COMMIT")
+
+
+def _verified(bench: Bench, statement: str) -> str:
+    _change(bench, statement)
+    return problems(verify(bench.lab.home.path))
+
+
+@rule("A row that is written again as it was raises no alarm", _ALTERED, INTACT)
+def untouched(bench: Bench) -> str:
+    return _verified(bench, "UPDATE entries SET body = body")
+
+
+for _name, (_what, _clause, _statement) in _CHANGES.items():
+    rule.add(_name, _what, _clause, _FOUND, partial(_verified, statement=_statement))
+
+
+@rule("The database refuses to change or remove a record", _TRAIL, "10 of 10 refused")
+def append_only(bench: Bench) -> str:
+    refused = 0
+    with _database(bench) as database:
+        for table in ("entries", "records", "signatures", "files", "credentials"):
+            for statement in (f"UPDATE {table} SET body = body", f"DELETE FROM {table}"):
+                try:
+                    database.execute(statement)
+                except sqlite3.IntegrityError:
+                    refused += 1
+    return f"{refused} of 10 refused"
+
+
+@rule("The database's guards are left off", _TRAIL, Saying("found", "trigger"))
+def guards_off(bench: Bench) -> str:
+    _change(bench, "UPDATE entries SET body = body", guards_back=False)
+    return problems(verify(bench.lab.home.path))
+
+
+@rule("The database is put back to an earlier copy", _TRAIL, _FOUND)
+def rolled_back(bench: Bench) -> str:
+    home = bench.lab.home
+    bench.lab.close()
+    earlier = home.database_file.read_bytes()
+    bench.do("analyst", sample_sets.create, HEADING)
+    bench.lab.close()
+    home.database_file.write_bytes(earlier)
+    return problems(verify(home.path))
+
+
+@rule("The whole folder is put back, and a later checkpoint was kept elsewhere", _TRAIL, _FOUND)
+def folder_rolled_back(bench: Bench) -> str:
+    bench.lab.close()
+    earlier = shutil.copytree(bench.lab.home.path, bench.lab.home.path.with_name("earlier"))
+    bench.do("analyst", sample_sets.create, HEADING)
+    return problems(verify(earlier, Expectations({"kept": bench.lab.exported_checkpoint()[1]})))
+
+
+@rule("A changed result is not shown", _ALTERED, Refused(IntegrityError, "damaged"))
+def not_shown(bench: Bench) -> None:
+    _change(bench, _FALSE_PASS)
+    bench.read(reporting.report, FAILED)
+
+
+@rule("A result whose file was changed cannot be approved", _ALTERED, Refused(IntegrityError, "damaged"))
+def not_approved(bench: Bench) -> None:
+    _change(bench, _FILE_EDITED)
+    bench.sign("approver", review.APPROVE, REVIEWED)
+
+
+@rule("One bit of an approved PDF is changed", _LINK, Saying("found", "altered"))
+def pdf(bench: Bench) -> str:
+    changed = bytearray(bench.read(reporting.report, APPROVED).pdf)
+    changed[changed.index(b"endstream") - 8] ^= 1
+    return problems(verify_seal(bytes(changed)))
+
+
+@rule("The genuine PDF of a result that was invalidated since is presented", _LINK, Saying("found", "INVALIDATED"))
+def pdf_invalidated(bench: Bench) -> str:
+    genuine = bench.read(reporting.report, APPROVED).pdf
+    bench.sign("approver", review.INVALIDATE, APPROVED, REASON)
+    return problems(verify_pdf(genuine, bench.lab.home.path))
+
+
+@rule("An instrument file in an inspection package is changed", _ALTERED, Saying("found", "originals/"))
+def package_changed(bench: Bench) -> str:
+    changed = io.BytesIO()
+    with zipfile.ZipFile(package(bench)) as genuine, zipfile.ZipFile(changed, "w") as forged:
+        for name in genuine.namelist():
+            forged.writestr(name, genuine.read(name) + b"5,0\n" * name.startswith("originals/"))
+    return problems(verify_package(changed))

@@ -1,0 +1,103 @@
+"""A qualification as a PDF: the outcome and the sign-off first, then every case."""
+
+from sstlims.reports.pdf import style
+from sstlims.reports.pdf.blocks import Banner, Block, Story, bullets, note, paragraph, section
+from sstlims.reports.pdf.columns import Cell, Column, Row
+from sstlims.reports.pdf.marks import marked, status_cell
+from sstlims.reports.pdf.page import PageFrame, build_pdf, time_with_zone
+from sstlims.reports.pdf.table import facts_table, table
+from sstlims.reports.pdf.text import Sheet
+from sstlims.reports.qualification.content import (
+    NOT_COVERED,
+    OUTCOME_WORDS,
+    SHOWN_AS,
+    CaseResult,
+    Group,
+    Outcome,
+    Qualification,
+    counts,
+    outcome_of,
+)
+
+_TITLE = "Installation and operational qualification"
+_MOST_ON_PAGE_ONE = 10
+_CASE_COLUMNS = [*map(Column, ("Case and requirement", "Source", "Expected", "Observed", "Outcome"))]
+_CASE_WIDTHS = [style.WIDTH - 315, 32, 105, 115, 63]
+
+
+def render_qualification(found: Qualification) -> bytes:
+    status = SHOWN_AS[found.outcome]
+    story = [
+        paragraph("SSTLIMS", style.CAPTION, style.MUTED, after=1),
+        paragraph(_TITLE, style.TITLE, style.ACCENT, after=6),
+        Banner(found.verdict, status, found.tally, found.meaning),
+        *facts_table({"Started": time_with_zone(found.started_at), **found.facts}),
+        *section("Cases that did not pass", _not_passed(found)),
+        *section("Summary", _summary(found)),
+        *section("Sign-off", [_SignOff()], whole=True),
+        *section("What this does not cover", bullets(NOT_COVERED), whole=True),
+        *(part for group in found.groups for part in section(group.title, _cases(group))),
+    ]
+    frame = PageFrame(
+        f"{_TITLE} on {found.system['machine']}",
+        found.started_at,
+        outcome=found.verdict,
+        status=status,
+        uncontrolled_stamp="FOR THE LAB'S SIGN-OFF",
+    )
+    return build_pdf(frame, story)
+
+
+def _outcome(outcome: Outcome) -> Cell:
+    return status_cell(outcome) if outcome == "pass" else marked(OUTCOME_WORDS[outcome], SHOWN_AS[outcome])
+
+
+def _not_passed(found: Qualification) -> Story:
+    shown, more = found.not_passed[:_MOST_ON_PAGE_ONE], found.not_passed[_MOST_ON_PAGE_ONE:]
+    rows: list[Row] = [[case.id, case.expected, case.observed, _outcome(case.outcome)] for case in shown]
+    story = table([*map(Column, ("Case", "Expected", "Observed", "Outcome"))], rows)
+    return [*story, paragraph(f"And {len(more)} more, each marked in its group.")] if more else story
+
+
+def _summary(found: Qualification) -> Story:
+    numbers = (Column(heading, figures=True) for heading in ("Cases", "Passed", "Failed", "Not checked"))
+    rows: list[Row] = [
+        [group.title, *map(str, counts(group.cases)), _outcome(outcome_of(group.cases))] for group in found.groups
+    ]
+    columns = [Column("Group"), *numbers, Column("Outcome", figures=True)]
+    return table(columns, rows, widths=[style.WIDTH - 320, 60, 60, 60, 60, 80])
+
+
+def _cases(group: Group) -> Story:
+    sources = {source: number for number, source in enumerate(dict.fromkeys(c.source for c in group.cases), 1)}
+    return [
+        paragraph(group.basis),
+        *(note(source, mark=f"[{number}]") for source, number in sources.items()),
+        *table(_CASE_COLUMNS, (_row(case, sources[case.source]) for case in group.cases), widths=_CASE_WIDTHS),
+    ]
+
+
+def _row(case: CaseResult, source: int) -> Row:
+    return [f"{case.id}\n{case.requirement}", f"[{source}]", case.expected, case.observed, _outcome(case.outcome)]
+
+
+class _SignOff(Block):
+    """Lines to write on by hand."""
+
+    _LINES = (
+        *((f"{act} by (name)", "Signature", "Date") for act in ("Performed", "Reviewed", "Approved")),
+        ("Deviations and comments",),
+    )
+    _STEP = 30
+
+    def __init__(self) -> None:
+        super().__init__(len(self._LINES) * self._STEP + 4)
+
+    def paint(self, sheet: Sheet) -> None:
+        for number, labels in enumerate(self._LINES, 1):
+            y = self.height - number * self._STEP + 6
+            starts = (0, 205, 410)[: len(labels)]
+            ends = (*(start - 15 for start in starts[1:]), style.WIDTH)
+            for label, start, end in zip(labels, starts, ends, strict=True):
+                sheet.rule(start, y, end, y, style.MUTED)
+                sheet.write(start, y - 8, label, style.SMALL, style.MUTED)
