@@ -5,17 +5,22 @@ from dataclasses import dataclass
 from datetime import datetime
 from itertools import islice, pairwise
 
+from sstlims.engine.method import Method
 from sstlims.engine.wording import listed
 from sstlims.lab import audit
 from sstlims.lab.dossier import STANDING_WORDS, Dossier
 from sstlims.lab.injections import StoredInjection, other_uses
-from sstlims.lab.methods import MethodVersion
+from sstlims.lab.methods import MethodRecord, MethodVersion
+from sstlims.lab.refusals import RefusedFile
 from sstlims.lab.results import Input, Result, SampleSet
 from sstlims.lab.view import View
 from sstlims.ledger.actions import Action
 from sstlims.ledger.entries import Entry, Link
-from sstlims.reports.wording import STATUS_WORDS
+from sstlims.readers.roles import told_role
+from sstlims.reports.wording import STATUS_WORDS, role_words
 from sstlims.store.search import EntryFilter, SubjectFilter
+
+_Stored = list[tuple[Input, StoredInjection]]
 
 _MOST_ATTEMPTS = 10
 _CHANGES = (*(a for a in Action if a.startswith("set.") and a is not Action.SET_CREATED), Action.STUDY_CHANGED)
@@ -23,21 +28,30 @@ _CHANGES = (*(a for a in Action if a.startswith("set.") and a is not Action.SET_
 
 @dataclass(frozen=True)
 class Remark:
-    """`grave` marks what most often hides a failure. `subject` is another record that the remark leads to."""
+    """`grave` marks what most often hides a failure. `subject` is another record that the remark leads to.
+
+    `version` is set on the one remark that tells how that version came about.
+    """
 
     topic: str
     text: str
     grave: bool = False
     subject: str | None = None
+    version: int | None = None
 
 
 def remarks(view: View, sample_set: SampleSet, result: Result) -> list[Remark]:
     """The gravest first."""
+    method = view.record(MethodRecord, result.method_record).method
+    stored = [(item, view.get(StoredInjection, item.injection)) for item in result.inputs]
     found = [
         *version_remarks(view, sample_set, result.version),
         *_attempts(view, sample_set),
-        *_reuse(view, result),
+        *_reuse(view, result, stored),
+        *_refused(view, result),
         *_order(result.inputs),
+        *_channel(method, stored),
+        *_roles(method, result.inputs),
     ]
     if typed := [item.name for item in result.inputs if item.typed]:
         found.append(Remark("Typed-in values", f"The figures of {listed(typed)} were typed in, not read from a file."))
@@ -81,7 +95,7 @@ def _new_version(dossier: Dossier, number: int, entry: Entry, between: list[Entr
         f"{entry.user}: {done}. Reason: {entry.reason}"
     )
     turned = was != "pass" and now == "pass"
-    return Remark("Became a pass" if turned else "Earlier version", text, turned)
+    return Remark("Became a pass" if turned else "Earlier version", text, turned, version=number)
 
 
 def _attempts(view: View, sample_set: SampleSet) -> Iterator[Remark]:
@@ -104,15 +118,22 @@ def _attempts(view: View, sample_set: SampleSet) -> Iterator[Remark]:
         yield Remark(f"{'Earlier' if id_ < sample_set.id else 'Later'} attempt", text, other.verdict != "pass", id_)
 
 
-def _reuse(view: View, result: Result) -> Iterator[Remark]:
+def _reuse(view: View, result: Result, stored: _Stored) -> Iterator[Remark]:
     names: dict[str, list[str]] = {}
-    for item in result.inputs:
-        for other in other_uses(view, view.get(StoredInjection, item.injection)):
+    for item, injection in stored:
+        for other in other_uses(view, injection):
             names.setdefault(other.parent or other.id, []).append(item.name)
     for place, reused in names.items():
         where = "more than once in this set" if place == result.set else f"also in {place}"
         text = f"The data of {listed(list(dict.fromkeys(reused)))} are {where}."
         yield Remark("Reused file", text, True, None if place == result.set else place)
+
+
+def _refused(view: View, result: Result) -> Iterator[Remark]:
+    names = {item.name for item in result.inputs}
+    for file in view.every(RefusedFile, SubjectFilter(parent=result.set)):
+        outcome = "and a file of that name was taken" if file.name in names else "and is not in this result"
+        yield Remark("Refused file", f"{file.name} was refused, {outcome}: {file.cause}.", file.name not in names)
 
 
 def _order(inputs: tuple[Input, ...]) -> Iterator[Remark]:
@@ -123,3 +144,24 @@ def _order(inputs: tuple[Input, ...]) -> Iterator[Remark]:
         if following < start:
             text = f"{second.name} ({following}) was acquired before {first.name} ({start}), which it follows here."
             yield Remark("Out of order", text, True)
+
+
+def _channel(method: Method, stored: _Stored) -> Iterator[Remark]:
+    """Where the analyst, and not the method, chose the signal."""
+    taken = list(dict.fromkeys(item.channel for item, _ in stored))
+    if method.channel and (others := [name for name in taken if method.channel.casefold() not in name.casefold()]):
+        yield Remark("Channel", f"The method names {method.channel}, but the figures are from {listed(others)}.", True)
+    left = [name for item, injection in stored for name in injection.channels if name != item.channel]
+    if left and not method.channel:
+        text = f"The method names none. The figures are from {listed(taken)}, and not from {listed(sorted(set(left)))}."
+        yield Remark("Channel", text)
+
+
+def _roles(method: Method, inputs: tuple[Input, ...]) -> Iterator[Remark]:
+    """Another role can keep an injection from a limit as well as an exclusion can, and needs no reason."""
+    checked = {role for limit in method.limits for role in (*limit.roles, *limit.reference_roles)}
+    for item in inputs:
+        told, given = told_role(item.name, item.info.sample_name), item.preparation.role
+        if told in checked and given not in checked:
+            text = f"{item.name} has the role {role_words(given)}, which no limit checks; its name suggests "
+            yield Remark("Role", f"{text}{role_words(told)}.", True)

@@ -2,7 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import chain, pairwise
 
 from sstlims.engine.results import Evaluation, InjectionResult
 from sstlims.engine.wording import listed
@@ -15,6 +16,11 @@ from sstlims.reports import wording
 
 # The notice that each manual change, listed with its reason, makes needless.
 _SAID_ABOVE = "Integrated manually:"
+_ABSENT = ("not applied", "")
+
+# A status and an observed value; and a limit with those of two versions.
+_Outcome = tuple[str, str]
+_Change = tuple[str, _Outcome, _Outcome]
 
 
 @dataclass(frozen=True)
@@ -33,8 +39,7 @@ def evidence(view: View, sample_set: SampleSet, version: int | None = None) -> E
     for hash_ in filter(None, (*originals, sample_set.report)):
         view.blob(Link.FILE, hash_)
     found = [
-        *attention.remarks(view, sample_set, result),
-        *_changed_outcomes(view, sample_set, result),
+        *_with_outcomes(attention.remarks(view, sample_set, result), _changed_outcomes(view, sample_set, result)),
         *(remark for injection in result.evaluation.injections for remark in _interventions(injection)),
         *_data_warnings(result),
         *(Remark("Notice", notice) for notice in result.evaluation.notices if not notice.startswith(_SAID_ABOVE)),
@@ -62,7 +67,7 @@ def _data_warnings(result: Result) -> Iterator[Remark]:
     return (Remark("Data warning", f"{listed(names)}: {text}") for text, names in concerned.items())
 
 
-def _outcomes(evaluation: Evaluation) -> dict[str, tuple[str, str]]:
+def _outcomes(evaluation: Evaluation) -> dict[str, _Outcome]:
     """The status and the observed value of each limit, and of each rule that was broken."""
     found = {}
     for outcome in wording.limit_outcomes(evaluation):
@@ -73,15 +78,22 @@ def _outcomes(evaluation: Evaluation) -> dict[str, tuple[str, str]]:
     return found | {(check.reason or "").rstrip("."): (wording.STATUS_WORDS[check.status], "") for check in rules}
 
 
-def _changed_outcomes(view: View, sample_set: SampleSet, result: Result) -> Iterator[Remark]:
+def _changed_outcomes(view: View, sample_set: SampleSet, result: Result) -> dict[int, list[_Change]]:
+    """By version, each outcome that differs from the version before."""
     if result.version == 1:
-        return
-    before, absent = _outcomes(result_of(view, sample_set, 1).evaluation), ("not applied", "")
-    for number in range(2, result.version + 1):
-        after = _outcomes((result if number == result.version else result_of(view, sample_set, number)).evaluation)
-        pairs = [(name, before.get(name, absent), after.get(name, absent)) for name in before | after]
-        if changed := [(name, was, now) for name, was, now in pairs if was != now]:
-            lines = (f"{name}: {' '.join(was).strip()} → {' '.join(now).strip()}" for name, was, now in changed)
-            turned = any(was[0] != now[0] and was != absent and was[0] != "PASS" for _, was, now in changed)
-            yield Remark(f"Version {number - 1} to {number}", "\n".join(lines), turned)
-        before = after
+        return {}
+    earlier = (result_of(view, sample_set, number) for number in range(1, result.version))
+    outcomes, found = [_outcomes(each.evaluation) for each in chain(earlier, [result])], {}
+    for number, (before, after) in enumerate(pairwise(outcomes), 2):
+        pairs = ((name, before.get(name, _ABSENT), after.get(name, _ABSENT)) for name in before | after)
+        found[number] = [(name, was, now) for name, was, now in pairs if was != now]
+    return found
+
+
+def _with_outcomes(remarks: list[Remark], changes: dict[int, list[_Change]]) -> Iterator[Remark]:
+    """A version in which any limit got past a fault is grave, even if the verdict stayed."""
+    for remark in remarks:
+        changed = changes[remark.version] if remark.version else []
+        lines = (f"{name}: {' '.join(was).strip()} → {' '.join(now).strip()}" for name, was, now in changed)
+        turned = any(was[0] != now[0] and was != _ABSENT and was[0] != "PASS" for _, was, now in changed)
+        yield replace(remark, text="\n".join((remark.text, *lines)), grave=remark.grave or turned)

@@ -5,7 +5,9 @@ from dataclasses import dataclass, replace
 from datetime import datetime
 from pathlib import PurePosixPath
 
-from sstlims.engine.injection import Preparation
+from sstlims.engine.injection import InjectionRole, Preparation
+from sstlims.engine.method import Method
+from sstlims.engine.method.catalogue import field_definitions
 from sstlims.errors import InputError
 from sstlims.lab.injections import StoredInjection
 from sstlims.lab.methods import MethodVersion
@@ -71,6 +73,24 @@ def following(found: Sequence[Proposal], sequence: Sequence[SequenceRow], source
 def _answers(name: str, typed: str) -> bool:
     path = PurePosixPath(name.casefold())
     return PurePosixPath(typed.casefold()).name in (path.name, path.stem)
+
+
+@dataclass(frozen=True)
+class Need:
+    """The method's limits want `least` injections with one of these roles, and the set holds `held` already."""
+
+    roles: tuple[InjectionRole, ...]
+    least: int
+    held: int
+
+
+def needs(method: Method, existing: SampleSet | None = None) -> list[Need]:
+    """A set with fewer cannot pass. Labels and order are left to the evaluation, so one with enough may still not."""
+    known, least = field_definitions(method), dict[tuple[InjectionRole, ...], int]()
+    for limit in (limit for limit in method.limits if known[limit.field].scope != "calibration"):
+        least[limit.roles] = max(least.get(limit.roles, 1), 1 if limit.compares else limit.injections or 1)
+    held = [slot.preparation.role for slot in (existing.slots if existing else ()) if slot.excluded is None]
+    return [Need(roles, count, sum(role in roles for role in held)) for roles, count in least.items()]
 
 
 def approved_methods(view: View) -> list[MethodVersion]:

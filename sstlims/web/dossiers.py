@@ -6,7 +6,6 @@ from itertools import groupby
 
 from starlette.responses import Response
 
-from sstlims.errors import WorkflowError
 from sstlims.lab import audit, reporting, review
 from sstlims.lab.dossier import Dossier
 from sstlims.lab.identity import Account
@@ -56,6 +55,11 @@ class Sheet:
         return self.number == len(self.dossier.versions)
 
     @property
+    def standing(self) -> str:
+        """Of the version that is shown."""
+        return self.dossier.status if self.is_current else "superseded"
+
+    @property
     def versions(self) -> list[Entry]:
         """The entry that made each version."""
         return [line.entry for _, lines in self.trail for line in lines if line.entry.action is Action.PROCESSED]
@@ -98,9 +102,6 @@ def add_dossier_routes(area: Area, path: str, page: Callable[..., Response]) -> 
 def _add_step(area: Area, path: str, page: Callable[..., Response], step: review.Step) -> None:
     @area.post(f"{path}/{step.name}", may(step.action), again=page, name=step.name)
     def sign(visit: Visiting, id_: str) -> Response:
-        try:
-            with visit.signing(id_) as act:
-                signed = review.sign(act, step, id_, visit.form.text("seen"), visit.form.text("comment"))
-        except WorkflowError as error:
-            raise WorkflowError(f"nothing was signed: {error}") from error
+        with visit.signing(id_) as act:
+            signed = review.sign(act, step, id_, visit.form.text("seen"), visit.form.text("comment"))
         return visit.redirect(area.prefix + path.format(id_=signed.id), f"You have {step.leads_to} {signed.record_id}.")

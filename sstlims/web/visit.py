@@ -1,7 +1,7 @@
 """One request, as a page sees it: who is asking, what they sent, and the ways to answer."""
 
 import re
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 from typing import Annotated, Concatenate, ParamSpec, TypeVar
 from urllib.parse import unquote, urlencode
@@ -10,7 +10,7 @@ from fastapi import Depends, Request
 from starlette.datastructures import FormData
 from starlette.responses import HTMLResponse, RedirectResponse, Response
 
-from sstlims.errors import AuthenticationError, NotPermittedError
+from sstlims.errors import AuthenticationError, NotPermittedError, WorkflowError
 from sstlims.lab import logins, signatures
 from sstlims.lab.access import Credentials
 from sstlims.lab.alerts import Alerts, alerts_for
@@ -75,11 +75,20 @@ class Visit:
 
     @contextmanager
     def signing(self, subject: str) -> Iterator[signatures.Signing]:
-        """With the credentials from the signing dialog, which must be those of whoever was shown the record."""
-        with signatures.signing(self.lab, self.credentials(), subject) as act:
-            if act.proof.actor.user != self.me.name:
-                raise NotPermittedError(f"this browser is logged in as {self.me.name}; log in as yourself to sign")
-            yield act
+        """With the credentials from the signing dialog, which must be those of whoever was shown the record.
+
+        Another's signature leaves the hash as it is, but can change what this one means and does.
+        """
+        try:
+            with signatures.signing(self.lab, self.credentials(), subject) as act:
+                if act.proof.actor.user != self.me.name:
+                    raise NotPermittedError(f"this browser is logged in as {self.me.name}; log in as yourself to sign")
+                shown, latest = self.form.optional("standing"), act.tx.latest(subject)
+                if shown and latest and latest.entry.new["status"] != shown:
+                    raise WorkflowError(f"{subject} has moved on since this page was opened; look at it again")
+                yield act
+        except WorkflowError as error:
+            raise WorkflowError(f"nothing was signed: {error}") from error
 
     def page(self, template: str, /, **values: object) -> HTMLResponse:
         cookie, notice = self.cookie or logins.new_cookie(), cookies.read(self.request, cookies.NOTICE)
@@ -108,14 +117,14 @@ class Visit:
         cookies.write(self.request, response, cookies.LOGIN, cookie)
         return response
 
-    def form_state(self, action: str, method: str = "post", seen: str = "") -> FormState:
+    def form_state(self, action: str, method: str = "post", about: Mapping[str, str] | None = None) -> FormState:
         """The form that is sent to `action`, with what was typed if it is the one that this request came from.
 
-        A form about the record with the hash `seen` starts afresh if what was sent was about another.
+        `about` are the hidden fields that say what was on screen. If what was sent differs, the form starts afresh.
         """
         path = unquote(re.split("[?#]", action)[0])
         id_ = re.sub(r"\W+", "-", f"{method}-{path}").strip("-")
-        moved_on = seen and seen != self.form.text("seen")
+        moved_on = any(self.form.text(name) != value for name, value in (about or {}).items())
         if moved_on or path != self.request.scope["path"] or method.upper() != self.request.method:
             return FormState(id_)
         return FormState(id_, self.form if method == "post" else self.query, self.refusal)

@@ -9,7 +9,7 @@ import numpy as np
 from sstlims.lab import methods
 from sstlims.lab.results import SampleSet
 from sstlims.readers import Source, SourceFile
-from tests.lab.bench import PASSWORD
+from tests.lab.bench import PASSWORD, gaussian_file
 
 SIGMA = 0.04
 PAIR_METHOD = """\
@@ -48,6 +48,12 @@ def trace_file(name, peaks, seed=0, points=3000, noise=0.002):
     return Source(name, (SourceFile(name, f"Time (min),Signal (mAU)\n{rows}".encode()),))
 
 
+def two_channel_file(name, seed):
+    rows = gaussian_file(name, seed).files[0].data.decode().splitlines()[1:]
+    data = "Time (min),UV 254 (mAU),UV 280 (mAU)\n" + "".join(f"{row},{row.split(',')[1]}\n" for row in rows)
+    return Source(name, (SourceFile(name, data.encode()),))
+
+
 def pair_files():
     return [trace_file("blank.csv", {}, 1), trace_file("sst.csv", {2: 50, 3: 100}, 2)]
 
@@ -79,7 +85,7 @@ def stored_set(bench, id_="S-000001"):
 
 
 def sign(client, user, step, dossier, **more):
-    values = {"user": user, "password": PASSWORD, "seen": dossier.record} | more
+    values = {"user": user, "password": PASSWORD, "seen": dossier.record, "standing": dossier.status} | more
     return client.submit(f"/sets/{dossier.id}/{step}", values)
 
 

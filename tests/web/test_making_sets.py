@@ -5,11 +5,10 @@ import pytest
 from sstlims.lab import methods
 from sstlims.lab.injections import StoredInjection, import_injections
 from sstlims.lab.results import result_of
-from sstlims.readers import Source, SourceFile
 from sstlims.web.pages.sets.fields import key_of
 from tests.lab.bench import METHOD, gaussian_file
 from tests.web.client import field_error, words
-from tests.web.runs import PAIR_METHOD, approve_method, drafted, stored_set, uploads
+from tests.web.runs import PAIR_METHOD, approve_method, drafted, stored_set, two_channel_file, uploads
 
 MAIN = key_of("Main")
 
@@ -90,9 +89,7 @@ def test_a_sequence_file_that_does_not_fit_is_refused(client, sqlite_bench, text
 
 
 def test_files_with_several_channels_need_a_choice(client, sqlite_bench):
-    rows = gaussian_file("", 1).files[0].data.decode().splitlines()[1:]
-    data = "Time (min),UV 254 (mAU),UV 280 (mAU)\n" + "".join(f"{row},{row.split(',')[1]}\n" for row in rows)
-    ana, files = client("ana"), [Source("two.csv", (SourceFile("two.csv", data.encode()),))]
+    ana, files = client("ana"), [two_channel_file("two.csv", 1)]
     values = drafted(ana, files)
     assert "several channels" in field_error(record(ana, files, values), "channel")
     assert record(ana, files, values | {"channel": "UV 280"}).status_code == 201

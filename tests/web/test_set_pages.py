@@ -5,11 +5,12 @@ import zipfile
 
 import pytest
 
-from sstlims.lab import accounts, sample_sets
+from sstlims.engine.injection import Preparation
+from sstlims.lab import accounts, administration, methods, results, sample_sets
 from sstlims.ledger.actions import Role
-from tests.lab.bench import gaussian_file
+from tests.lab.bench import METHOD, PASSWORD, gaussian_file
 from tests.web.client import field_error, words
-from tests.web.runs import damage, sign, stored_set
+from tests.web.runs import approve_method, damage, sign, stored_set, two_channel_file
 
 
 def test_sets_are_found_by_each_filter(client, sqlite_bench):
@@ -32,12 +33,59 @@ def test_the_exceptions_tell_what_turned_a_fail_into_a_pass(client, sqlite_bench
     earlier = sqlite_bench.processed(files)
     rescued = sqlite_bench.do("ana", sample_sets.exclude, sqlite_bench.processed(files).id, "4", "An air bubble")
     text = words(client("rex").get(f"/sets/{rescued.id}")).partition("to consider")[2].partition("Versions")[0]
-    assert "Became a pass" in text
+    assert "Became a pass Version 1 was FAIL and version 2 is PASS" in text
     # Areas of 100, 100, 100 and 80 have a mean of 95 and an SD of 10.
-    assert "FAIL 10.5 → PASS 0.0" in text
+    assert "FAIL 10.5 → PASS 0.0" in text.partition("Earlier attempt")[0]
     assert text.count("is left out of the checks. Reason: An air bubble") == 1
     assert f"Earlier attempt {earlier.id}" in text
     assert "Reused file" in text
+
+
+def test_the_exceptions_tell_of_another_channel_and_of_a_role_that_escapes_the_limits(client, sqlite_bench):
+    bench, rex = sqlite_bench, client("rex")
+    approve_method(bench, 'channel = "254"\n' + METHOD.replace("Assay", "At 254"))
+    files = [two_channel_file(f"sst_{n}.csv", n) for n in (1, 2)]
+    made = bench.new_set(files, method="At 254", channel="280")
+    bench.do("ana", sample_sets.correct, made.id, "2", Preparation(role="sample"), "Not a replicate")
+    text = words(rex.get(f"/sets/{bench.do('ana', results.process, made.id).id}"))
+    assert "Channel The method names 254, but the figures are from UV 280" in text
+    assert "sst_2.csv has the role sample, which no limit checks; its name suggests suitability" in text
+    assert "sst_1.csv has the role" not in text
+    text = words(rex.get(f"/sets/{bench.processed(files, channel='280').id}"))
+    assert "Column C18-1 Channel UV 280" in text
+    assert "The figures are from UV 280, and not from UV 254" in text
+
+
+def test_a_pass_that_was_withdrawn_or_replaced_is_green_nowhere(client, sqlite_bench):
+    approved, auditor = sqlite_bench.approved(), client("aud")
+    paths = ("/", "/sets", "/trends", "/trends/M-0001?field=tailing", f"/sets/{approved.id}/troubleshooting")
+    assert all('class="status pass"' in auditor.get(path).text for path in paths)
+    sqlite_bench.sign("abe", "invalidate", approved, "Expired standard")
+    assert [path for path in paths if 'class="status pass"' in auditor.get(path).text] == []
+    assert 'class="verdict void"' in auditor.get(f"/sets/{approved.id}").text
+
+    replaced = sqlite_bench.processed()
+    answer = client("ana").submit(f"/sets/{replaced.id}/exclude", injection="1", reason="A leak")
+    assert '<p class="note" role="status">The injection is excluded. Version 2 is NOT EVALUABLE' in answer.text
+    earlier = auditor.get(f"/sets/{replaced.id}?version=1")
+    assert 'class="verdict void"' in earlier.text
+    assert "The current version, 2 , is NOT EVALUABLE" in words(earlier)
+
+
+def test_nothing_is_signed_if_another_signature_came_since_the_page_was_opened(client, sqlite_bench):
+    sqlite_bench.do("admin", administration.change_policy, {"signers": "2"}, "A small lab")
+    submitted, abe = sqlite_bench.sign("ana", "submit", sqlite_bench.processed()), client("abe")
+    assert 'name="standing" value="submitted"' in abe.get(f"/sets/{submitted.id}").text
+    reviewed = sqlite_bench.sign("rex", "review", submitted, "I doubt the second injection")
+    page = sign(abe, "abe", "approve", submitted)
+    assert ("Nothing was signed" in words(page), "data-refused" in page.text) == (True, False)
+    assert stored_set(sqlite_bench) == reviewed
+
+    draft = sqlite_bench.do("ana", methods.draft, METHOD.replace("1.5", "1.6"), "Wider")
+    sqlite_bench.approve_method(draft)
+    turning_down = {"user": "abe", "password": PASSWORD, "seen": draft.record, "standing": "draft", "comment": "No"}
+    assert "Nothing was signed" in words(abe.submit(f"/methods/{draft.id}/retire", turning_down))
+    assert sqlite_bench.read(methods.in_force, "Assay").id == draft.id
 
 
 def test_an_earlier_version_is_shown_as_superseded_and_cannot_be_signed(client, sqlite_bench):
@@ -65,7 +113,7 @@ def test_a_rejection_needs_a_comment_and_returns_the_set_to_its_analyst(client, 
     submitted, rex = sqlite_bench.sign("ana", "submit", sqlite_bench.processed()), client("rex")
     assert field_error(sign(rex, "rex", "reject", submitted), "comment")
     assert "Rejected by Rex Reviewer" in words(sign(rex, "rex", "reject", submitted, comment="Wrong batch"))
-    assert "Nothing awaits you" in words(rex.get("/"))
+    assert "No result awaits you" in words(rex.get("/"))
     ana = client("ana")
     assert "Awaiting you 1 record" in words(ana.get("/"))
     details = {"name": "Run", "method": "M-0001-v1", "instrument": "HPLC-1", "column": "C18-1", "batch": "B-2"}
@@ -137,4 +185,4 @@ def test_lists_name_a_damaged_set_in_place_of_its_row(client, sqlite_bench):
         page = rex.get(path)
         assert f"{failed.id} is damaged" in words(page)
         assert 'class="status pass"' not in page.text
-        assert "Nothing awaits you" not in page.text
+        assert "No result awaits you" not in page.text

@@ -12,7 +12,7 @@ from sstlims.engine.trends.figure import ROLES, Figure, limited_figures
 from sstlims.engine.trends.nelson import RULES, USUAL_RULES
 from sstlims.engine.trends.series import Base
 from sstlims.errors import InputError
-from sstlims.lab import audit, methods
+from sstlims.lab import audit, audit_query, methods
 from sstlims.lab.equipment import Column, Equipment, Instrument
 from sstlims.lab.trends import query, systems
 from sstlims.lab.view import View
@@ -77,9 +77,7 @@ def _asked(view: View, method: str, typed: Fields) -> query.TrendQuery | None:
     """The form always sends a `rule` that is empty, so that no tick at all differs from a bare link."""
     if (field := typed.optional("field")) is None:
         return None
-    since, until, last = typed.day("since"), typed.day("until"), typed.whole("last")
-    if since and until and until < since:
-        raise InputError("it is before the first day", place="until")
+    (since, until), last = audit_query.period(view, typed.day("since"), typed.day("until")), typed.whole("last")
     return query.TrendQuery(
         method,
         field,
@@ -89,8 +87,8 @@ def _asked(view: View, method: str, typed: Fields) -> query.TrendQuery | None:
         label=typed.optional("label"),
         instrument=typed.optional("instrument"),
         column=typed.optional("column"),
-        since=audit.day_start(view, since) if since else None,
-        until=audit.day_end(view, until) if until else None,
+        since=since,
+        until=until,
         last=query.USUAL_LAST if last is None else last or None,
         base=Base(_base_end(view, typed, "base_from"), _base_end(view, typed, "base_to")),
         rules=_rules(typed),

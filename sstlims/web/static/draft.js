@@ -25,8 +25,20 @@ function listChosen() {
   }
 }
 
+const roleChoices = () => [...draft().querySelectorAll("select[name^=role-]")];
+
+function showNeeds() {
+  const counted = roleChoices().filter((choice) => !choice.closest("tr").querySelector("[name^=excluded-]")?.value.trim());
+  for (const note of document.querySelectorAll("[data-needs]")) {
+    const { needs, least, held } = note.dataset;
+    const count = Number(held) + counted.filter(({ value }) => needs.split(" ").includes(value)).length;
+    note.querySelector("span").textContent = count || "none";
+    note.hidden = count >= Number(least);
+  }
+}
+
 function complain(text) {
-  draft().querySelector(":scope > .note")?.remove();
+  draft().querySelector(":scope > .note.fail")?.remove();
   const note = Object.assign(document.createElement("p"), { className: "note fail", role: "alert", textContent: text });
   draft().prepend(note);
   note.scrollIntoView({ block: "center" });
@@ -42,6 +54,7 @@ function swap(fresh, sent) {
   if (old.querySelector("details[open]")) fresh.querySelector("details")?.setAttribute("open", "");
   old.replaceWith(fresh);
   listChosen();
+  showNeeds();
   const wrong = fresh.querySelector("[aria-invalid=true]");
   const filled = [...fresh.querySelectorAll(".more input")].some((input) => input.value || input === wrong);
   if (filled) fresh.elements.more.checked = true;
@@ -118,7 +131,10 @@ document.addEventListener("change", ({ target }) => {
     chosen.sequence = new Map([[target.files[0].name, target.files[0]]]);
     send({ proposeAgain: true });
   }
+  if (target.matches("[data-all-roles]") && target.value) for (const choice of roleChoices()) choice.value = target.value;
+  showNeeds();
 });
+showNeeds();
 
 document.addEventListener("submit", (event) => {
   if (event.target !== draft()) return;

@@ -55,7 +55,8 @@ async function update(refocus = false) {
     if (peaks.dataset.of !== String(position)) peaks.innerHTML = series[0].table;
     peaks.dataset.of = position;
     explain(construction);
-    const colour = (index) => SERIES[index && 1 + ((index - 1) % (SERIES.length - 1))];
+    // The second of SERIES is left out, being too like the orange of the baselines.
+    const colour = (index) => SERIES[index && 2 + ((index - 1) % (SERIES.length - 2))];
     radios.forEach((radio, index) => {
       radio.closest("li").style.setProperty("--series", positions.includes(index) ? colour(positions.indexOf(index)) : "");
     });

@@ -7,15 +7,15 @@ Nothing is stored, and no figure is calculated, until it is sent with the button
 from starlette.responses import Response
 
 from sstlims.errors import InputError
-from sstlims.lab import results, sample_sets
-from sstlims.lab.injections import Originals, StoredInjection
-from sstlims.lab.intake import Arrival, require_channel, sequence_origin, take_in
+from sstlims.lab import proposals, results, sample_sets
+from sstlims.lab.intake import Arrival, place_stored, sequence_origin, take_in
 from sstlims.lab.proposals import Proposal
 from sstlims.lab.results import SampleSet
 from sstlims.lab.sample_sets import Placement
 from sstlims.lab.transaction import Transaction
 from sstlims.lab.view import View
 from sstlims.ledger.actions import Action
+from sstlims.readers import read_sequence
 from sstlims.web.forms import Refusal
 from sstlims.web.pages.sets import fields, reading
 from sstlims.web.permissions import may
@@ -59,6 +59,7 @@ def _draft(visit: Visit, id_: str | None = None) -> Response:
         channels=list(dict.fromkeys(filter(None, (chosen.heading.channel, *channels)))),
         unshown=[] if rows else typed,
         roles=fields.ROLES,
+        needs=proposals.needs(chosen.method, existing) if chosen.method else [],
         options=reading.OPTIONS,
     )
 
@@ -72,11 +73,10 @@ def _place(tx: Transaction, visit: Visit, id_: str, rows: dict[str, Proposal], c
         else:
             arrivals.append(Arrival(*row.origin, *said))
     if placements:
-        originals, stored = Originals(tx), (tx.get(StoredInjection, each.injection) for each in placements)
-        require_channel(tx, tx.get(SampleSet, id_), (originals.run(each.original) for each in stored))
-        return sample_sets.add_injections(tx, visit.actor, id_, placements, form.text("reason"))
-    origin = "".join(sequence_origin(file, ()) for file in form.files("sequence"))
-    return take_in(tx, visit.actor, id_, arrivals, reading.options_from(form), form.text("reason"), origin=origin)
+        return place_stored(tx, visit.actor, id_, placements, form.text("reason"))
+    options = reading.options_from(form)
+    origin = "".join(sequence_origin(file, read_sequence(file, options)) for file in form.files("sequence"))
+    return take_in(tx, visit.actor, id_, arrivals, options, form.text("reason"), origin=origin)
 
 
 def _record(visit: Visit, id_: str | None) -> Response:

@@ -36,6 +36,7 @@ def result_page(visit: Visiting, id_: str) -> Response:
         result=found.result,
         exceptions=found.exceptions,
         evaluation=found.result.evaluation,
+        channels=dict.fromkeys(item.channel for item in found.result.inputs if not item.typed),
         tables=Tables(found.result.evaluation),
         plot=plot_values(found.result),
         adjustable=editable and method.integration.allow_manual,
