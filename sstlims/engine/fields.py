@@ -188,7 +188,12 @@ def format_figure(value: float | None, info: FieldInfo | FieldDefinition) -> str
         return f"{round_half_up(value, info.decimals):f}"
     if value == 0:
         return "0"
-    return f"{round_half_up(value, max(0, SIGNIFICANT_DIGITS - 1 - math.floor(math.log10(abs(value))))):f}"
+    return f"{round_half_up(value, significant_decimals(value)):f}"
+
+
+def significant_decimals(value: float) -> int:
+    """The decimals that show a figure other than zero to the usual number of significant digits."""
+    return max(0, SIGNIFICANT_DIGITS - 1 - math.floor(math.log10(abs(value))))
 
 
 def format_difference(percent: float | None) -> str:

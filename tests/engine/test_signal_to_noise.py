@@ -3,11 +3,17 @@ import pytest
 
 from sstlims.engine.evaluate import evaluate, measure
 from sstlims.engine.trace import Channel, Trace
-from tests.engine.sets import gaussian_width, gaussians, injection, method, named
+from tests.engine import sets
+from tests.engine.sets import gaussian_width, gaussians, injection, named
 
 SAMPLE = injection("sample", gaussians((3, 100)))
 TIME = SAMPLE.channel.trace.time
 W50 = gaussian_width(50)
+
+
+def method(*limits, top):
+    """The threshold keeps each tooth of a ripple from being integrated."""
+    return sets.method(*limits, top=f"integration.threshold = 30\n{top}")
 
 
 def ripple(amplitude, drift=0.0, name="UV", points=None):

@@ -102,7 +102,7 @@ def test_the_same_report_gives_the_same_bytes_even_from_several_threads():
 
 
 def test_sixty_faults_share_a_row_on_page_one_and_each_is_listed_later():
-    pages = printed(report(evaluation([2 + number / 100 for number in range(60)])))
+    pages = printed(report(evaluation([2 + number / 100 for number in range(60)], summaries=[]), sources={}))
     assert "2.00 to 2.59 at most 1.80" in pages[0]
     assert all(f"■ {2 + number / 100:.2f} at most 1.80 ■ FAIL" in " ".join(pages) for number in range(60))
 
@@ -112,6 +112,23 @@ def test_an_absent_figure_has_its_reason_and_a_shown_one_its_formula():
     assert "3597 – (1)" in text
     assert "(1) Absent: no peak precedes it" in text
     assert "Tailing factor w5 / 2f" in text
+
+
+def test_a_figure_in_doubt_says_why_even_where_no_limit_checks_it():
+    text = text_of(with_injection(injection("std_1", peaks=(peak(doubts={"area": "the trace stops within it"}),))))
+    assert "751.988 (1) 100.000 1.11" in text
+    assert "(1) Not to be relied on: the trace stops within it" in text
+
+
+def test_what_was_weighed_is_printed_so_that_an_amount_can_be_checked():
+    weighed = injection("std_1", weight=25.13, dilution=1000, purity=99.8, amounts={"Caffeine": 0.25})
+    assert "std_1 suitability 25.13 1000 99.8 Caffeine 0.25" in text_of(with_injection(weighed))
+    assert "Preparation" not in text_of()
+
+
+def test_an_injections_tables_are_on_the_page_of_its_chromatogram():
+    pages = printed(report(evaluation((1.11,) * 7)))
+    assert [page.count("Role: suitability") for page in pages] == [page.count("1 Caffeine BB") for page in pages]
 
 
 def test_an_exclusion_stays_visible_with_statistics_both_ways():

@@ -78,7 +78,7 @@ class Axes:
         for value, label in named or ticks(self.x_range, most):
             sheet.rule(self.x(value), bottom, self.x(value), bottom - 2.5, style.MUTED)
             sheet.write(self.x(value), bottom - 9.5, label, style.SMALL, style.MUTED, "centre")
-        for value, label in ticks(self.y_range, max(int(self.height / 18), 4)):
+        for value, label in ticks(self.y_range, max(int(self.height / 18), 5)):
             sheet.rule(left, self.y(value), left - 2.5, self.y(value), style.MUTED)
             sheet.write(left - 4, self.y(value) - 2.2, label, style.SMALL, style.MUTED, "right")
         sheet.setStrokeColor(style.MUTED)

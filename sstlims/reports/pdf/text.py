@@ -73,7 +73,18 @@ def _wrap_line(text: str, font: Font, width: float) -> list[str]:
         if lines and width_of(f"{lines[-1]} {word}", font) <= width:
             lines[-1] += f" {word}"
         else:
-            lines += _break_word(word, font, width)
+            lines += _break_name(word, font, width)
+    return lines
+
+
+def _break_name(word: str, font: Font, width: float) -> list[str]:
+    """A file's name breaks after an underscore or a slash where it can, so that its numbers stay whole."""
+    lines: list[str] = []
+    for part in re.split(r"(?<=[_/])(?=.)", word):
+        if lines and width_of(lines[-1] + part, font) <= width:
+            lines[-1] += part
+        else:
+            lines += _break_word(part, font, width)
     return lines
 
 

@@ -126,4 +126,6 @@ def _draw_rule(axes: Axes, rule: Rule, row: int) -> None:
         axes.sheet.write(axes.left + axes.width - 3, axes.y(rule.value) + 2, label, style.SMALL, rule.ink, "right")
     else:
         axes.line(at, axes.y_range, rule.ink, dashed=rule.dashed)
-        axes.sheet.write(axes.x(rule.value) + 2, axes.bottom + axes.height - 8 * (1 + row), label, style.SMALL, rule.ink)
+        axes.sheet.write(
+            axes.x(rule.value) + 2, axes.bottom + axes.height - 8 * (1 + row), label, style.SMALL, rule.ink
+        )

@@ -19,6 +19,7 @@ def render_suitability(report: SuitabilityReport) -> bytes:
         *section("For the reviewer's attention", front.attention(report)),
         *section("Limits", checks.limits_table(evaluation)),
         *section("Component summary", summary.component_summaries(figures)),
+        *section("Preparation", traceability.preparations(evaluation)),
         *section("Calibration", calibration.calibrations(evaluation)),
         *section("Exclusions", traceability.exclusions(evaluation)),
         *section("Manual integration", traceability.manual_integration(evaluation)),

@@ -30,7 +30,7 @@ def _calibration(calibration: Calibration, manual: set[str]) -> Story:
             notes.mark(MANUAL, point.injection) if point.injection in manual else point.injection,
             f"{point.amount:.7g}",
             f"{point.response:.7g}",
-            NO_FIGURE if point.percent_deviation is None else f"{point.percent_deviation:+.2f}",
+            NO_FIGURE if point.percent_deviation is None else f"{point.percent_deviation:+z.2f}",
         ]
         for point in calibration.points
     ]
@@ -45,7 +45,7 @@ def _calibration(calibration: Calibration, manual: set[str]) -> Story:
 
 
 def _amount_label(calibration: Calibration) -> str:
-    return f"Amount ({calibration.amount_unit})" if calibration.amount_unit else "Amount"
+    return "Amount in the vial" + (f" ({calibration.amount_unit})" if calibration.amount_unit else "")
 
 
 def equation(calibration: Calibration) -> str:

@@ -28,7 +28,7 @@ def is_manual(injection: InjectionResult) -> bool:
 
 
 class Notes:
-    """What one group of tables needs explained: the marks that it used, and why figures are absent."""
+    """What one group of tables needs explained: the marks that it used, and why figures are absent or in doubt."""
 
     def __init__(self) -> None:
         self._marks: set[str] = set()
@@ -42,13 +42,16 @@ class Notes:
         self._marks.add(STATUS_MARKS.get(status or "", ""))
         return marked(text, status)
 
+    def explained(self, text: str, reason: str) -> str:
+        return f"{text}\N{NO-BREAK SPACE}({self._reasons.setdefault(reason, len(self._reasons) + 1)})"
+
     def absent(self, reason: str, status: Status | None = None) -> Cell:
-        text = f"{NO_FIGURE} ({self._reasons.setdefault(reason, len(self._reasons) + 1)})"
+        text = self.explained(NO_FIGURE, f"Absent: {reason}")
         return self.cell(text, status) if status in STATUS_MARKS else Cell(text, style.QUIET)
 
     def story(self) -> Story:
         legend = "     ".join(words for words, mark in _LEGEND.items() if mark in self._marks)
-        reasons = [note(f"Absent: {reason}", mark=f"({number})") for reason, number in self._reasons.items()]
+        reasons = [note(reason, mark=f"({number})") for reason, number in self._reasons.items()]
         return [note(legend), *reasons] if legend else [*reasons]
 
 
@@ -110,4 +113,6 @@ class Figures:
         text = format_figure(value, self.info(name))
         if isinstance(owner, Peak) and (mark := ORIGIN_MARKS.get(owner.origins.get(name, ""))):
             text = notes.mark(mark, text)
+        if isinstance(owner, Peak) and (doubt := owner.fault or owner.doubts.get(name)):
+            text = notes.explained(text, f"Not to be relied on: {doubt}")
         return notes.cell(text, status)

@@ -18,6 +18,7 @@ from sstlims.reports.suitability.figures import MANUAL, Figures, Notes
 from sstlims.reports.wording import describe_edit, role_words
 
 _COMPARED = Cell("sstlims\nVendor\nDifference (%)", style.QUIET)
+_MOST_ROOM = 620.0
 
 
 def injection_pages(report: SuitabilityReport, figures: Figures) -> Story:
@@ -25,11 +26,16 @@ def injection_pages(report: SuitabilityReport, figures: Figures) -> Story:
     story: Story = [note(LEGEND)] if any(source.trace for source in report.sources.values()) else []
     for number, injection in enumerate(report.evaluation.injections, 1):
         source = report.sources.get(injection.name, InjectionSource(None))
-        story += _opening(number, injection, source, windows[injection.name])
-        story += _peak_tables(injection, figures)
-        story += [paragraph(text, style.CELL, mark=mark, after=1) for mark, text in _remarks(injection)]
-        story += _comparisons(injection, figures)
+        parts = _opening(number, injection, source, windows[injection.name]) + _peak_tables(injection, figures)
+        parts += [paragraph(text, style.CELL, mark=mark, after=1) for mark, text in _remarks(injection)]
+        parts += _comparisons(injection, figures)
+        story += [_room_for(parts), *parts]
     return story
+
+
+def _room_for(parts: Story) -> CondPageBreak:
+    """An injection stays on one page where it can, since a table on the next would not say whose it is."""
+    return CondPageBreak(min(sum(p.getSpaceBefore() + p.height + p.getSpaceAfter() for p in parts), _MOST_ROOM))
 
 
 def _noise_windows(evaluation: Evaluation) -> dict[str, list[NoiseWindow]]:
@@ -55,8 +61,7 @@ def _opening(number: int, injection: InjectionResult, source: InjectionSource, w
         story.append(paragraph("There is no trace to draw for this injection.", style.CELL))
     else:
         story.append(Chromatogram(source.trace, injection, windows))
-    room = min(sum(part.height for part in story) + 100, 500)
-    return [CondPageBreak(room), Bookmark(title, level=1, before=12), *story]
+    return [Bookmark(title, level=1, before=12), *story]
 
 
 def _peak_tables(injection: InjectionResult, figures: Figures) -> Story:

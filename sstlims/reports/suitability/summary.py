@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 
-from sstlims.engine.fields import FIELDS, NO_FIGURE, format_figure
+from sstlims.engine.fields import FIELDS, NO_FIGURE, format_figure, significant_decimals
 from sstlims.engine.results import FieldInfo, InjectionResult, Statistics, Summary
 from sstlims.reports.pdf import style
 from sstlims.reports.pdf.blocks import Story
@@ -84,4 +84,6 @@ def format_statistic(statistics: Statistics | None, statistic: str, info: FieldI
         info = info.model_copy(update={"decimals": 3})
     elif statistic == "sd" and info.decimals is not None:
         info = info.model_copy(update={"decimals": info.decimals + 1})
+    elif statistic == "sd" and statistics and statistics.mean and abs(statistics.mean) > 1e-5:
+        info = info.model_copy(update={"decimals": significant_decimals(statistics.mean) + 1})
     return format_figure(value, info)

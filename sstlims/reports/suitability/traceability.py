@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from sstlims.engine.fields import STATISTICS
-from sstlims.engine.results import Evaluation
+from sstlims.engine.results import Evaluation, InjectionResult
 from sstlims.reports.content import SuitabilityReport
 from sstlims.reports.pdf.blocks import Story, bullets, note, paragraph
 from sstlims.reports.pdf.columns import Column
@@ -13,6 +13,23 @@ from sstlims.reports.suitability.figures import Figures
 from sstlims.reports.wording import describe_edit, role_words
 
 _HASH_WIDTH = 285.0
+
+
+def preparations(evaluation: Evaluation) -> Story:
+    """What was stated of the injections, from which amounts and agreement are calculated."""
+    rows = [
+        [injection.name, role_words(injection.role, injection.label), *stated]
+        for injection in evaluation.injections
+        if any(stated := _stated(injection))
+    ]
+    columns = [Column(heading, figures=True) for heading in ("Weight", "Dilution", "Purity (%)")]
+    return table([Column("Injection"), Column("Role"), *columns, Column("Stated amounts")], rows)
+
+
+def _stated(injection: InjectionResult) -> list[str]:
+    factors = (injection.weight, injection.dilution, injection.purity)
+    amounts = "; ".join(f"{name} {amount:.15g}" for name, amount in injection.amounts.items())
+    return [*("" if factor is None else f"{factor:.15g}" for factor in factors), amounts]
 
 
 def exclusions(evaluation: Evaluation) -> Story:
@@ -46,6 +63,7 @@ def formulas(figures: Figures) -> Story:
     evaluation = figures.evaluation
     names = list(figures.shown)
     names += [check.field for check in evaluation.checks if check.field in evaluation.fields]
+    names += ["noise"] if {"signal_to_noise", "signal_to_noise_empower"} & set(names) else []
     for injection in evaluation.injections:
         names += [*injection.figures, *(each.field for peak in injection.peaks for each in peak.comparisons)]
     statistics = ["mean", "sd", "rsd", *(check.statistic or "" for check in evaluation.checks)]
