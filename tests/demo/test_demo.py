@@ -1,16 +1,13 @@
 import json
 import math
 import os
-from contextlib import chdir, redirect_stdout
 from datetime import UTC, datetime
-from io import StringIO
 from pathlib import Path
 
 import numpy as np
 import pytest
 from pypdf import PdfReader
 
-from sstlims.cli import main
 from sstlims.demo import building, simulation
 from sstlims.demo.tour import tour
 from sstlims.errors import InputError
@@ -19,29 +16,9 @@ from sstlims.lab.equipment import Column
 from sstlims.lab.identity import account
 from sstlims.lab.lab import Lab
 from sstlims.lab.trends import query, systems
-from sstlims.ledger import credentials
 from sstlims.ledger.actions import Role
 from sstlims.readers import read_source
-
-
-def run(*arguments):
-    with redirect_stdout(StringIO()) as out, pytest.raises(SystemExit) as stop:
-        main([str(argument) for argument in arguments])
-    assert stop.value.code == 0
-    return out.getvalue()
-
-
-@pytest.fixture(scope="module")
-def demo(tmp_path_factory):
-    """Made while the environment names another lab, which it must leave alone."""
-    folder = tmp_path_factory.mktemp("demo")
-    with pytest.MonkeyPatch.context() as patch, chdir(folder):
-        patch.setenv("SSTLIMS_DATABASE_URL", "an address that is refused if it is read")
-        patch.setenv("SSTLIMS_HOME", "real")
-        full_cost, out = credentials.COST, run("demo")
-        assert ("SSTLIMS_DATABASE_URL" in os.environ, credentials.COST) == (True, full_cost)
-    assert [each.name for each in folder.iterdir()] == ["sstlims-demo"]
-    return folder / "sstlims-demo", out
+from tests.demo.fixtures import run
 
 
 def test_the_four_sets_and_their_reports(demo):
