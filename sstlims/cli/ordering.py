@@ -8,9 +8,9 @@ from typing import NamedTuple
 from sstlims.engine.injection import Preparation
 from sstlims.engine.wording import listed
 from sstlims.errors import InputError
-from sstlims.readers import ReadOptions, RefusedFilesError, Run, SequenceRow, Source, read_all, read_sequence
+from sstlims.readers import ReadOptions, Run, SequenceRow, Source, read_all, read_sequence
 from sstlims.readers.disk import load
-from sstlims.readers.grouping import accepted
+from sstlims.readers.grouping import accepted, refusals_in
 
 _BLANK = SequenceRow("", Preparation(role="blank"))
 _SUITABILITY = SequenceRow("", Preparation(role="suitability"))
@@ -59,7 +59,7 @@ def _read(paths: Sequence[Path], row: SequenceRow, options: ReadOptions) -> list
     try:
         return [Placed(source, run, row) for source, run in read_all(paths, options)]
     except InputError as error:
-        return list(error.refusals) if isinstance(error, RefusedFilesError) else [error]
+        return list(refusals_in(error))
 
 
 def _beside(sequence: Path, row: SequenceRow, options: ReadOptions) -> list[Placed | InputError]:

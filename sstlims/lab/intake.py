@@ -29,7 +29,7 @@ class Arrival:
     excluded: str | None = None
 
 
-def proposed(run: Run, role: InjectionRole | None = None) -> Preparation:
+def proposed(run: Run | StoredInjection, role: InjectionRole | None = None) -> Preparation:
     """`role`, or else the one that the file's or the sample's name suggests."""
     return Preparation(role=role or propose_role(run.name, run.info.sample_name))
 
@@ -96,9 +96,6 @@ def place_stored(
 def take_stored(
     tx: Transaction, actor: Actor, id_: str, injections: Sequence[str], role: InjectionRole | None, reason: str = ""
 ) -> SampleSet:
-    """Append injections that were stored earlier and belong to no set."""
-    originals = Originals(tx)
-    runs = [originals.run(tx.get(StoredInjection, injection).original) for injection in injections]
-    require_channel(tx, tx.get(SampleSet, id_), runs)
-    placements = [Placement(injection, proposed(run, role)) for injection, run in zip(injections, runs, strict=True)]
-    return add_injections(tx, actor, id_, placements, reason)
+    """As `place_stored`, with one role for all, or else those that their names suggest."""
+    stored = (tx.get(StoredInjection, injection) for injection in injections)
+    return place_stored(tx, actor, id_, [Placement(each.id, proposed(each, role)) for each in stored], reason)

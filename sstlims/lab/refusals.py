@@ -16,6 +16,7 @@ from sstlims.ledger.canonical import file_digest
 from sstlims.ledger.entries import Link
 from sstlims.readers.batch import RefusedSourceError
 from sstlims.readers.grouping import refusals_in
+from sstlims.readers.text import printable
 
 
 class RefusedFile(State):
@@ -36,12 +37,12 @@ def record_refusal(tx: Transaction, actor: Actor, instrument: str, set_id: str |
     by, system = authorise(tx, actor, Action.INJECTION_REFUSED), named(tx, Instrument, instrument).name
     offered = error.original.files if isinstance(error, RefusedSourceError) else ()
     files = tuple(StoredFile(name=file.name, hash=file_digest(file.data)) for file in offered)
-    name = _printable(error.source or "unnamed")
+    name = printable(error.source or "unnamed")
     known_by = (system, name, set_id) if set_id else (system, name, *(file.hash for file in files))
     id_ = "refused:" + file_digest("\n".join(known_by).encode())[:16]
     if tx.latest(id_):
         return
-    cause = _printable(": ".join(filter(None, (error.place, error.cause))))
+    cause = printable(": ".join(filter(None, (error.place, error.cause))))[:1000]
     refused = RefusedFile(
         id=id_, name=name, created_at=tx.now, parent=set_id, instrument=system, files=files, cause=cause
     )
@@ -60,8 +61,3 @@ def refusals_recorded(lab: Lab, actor: Actor, instrument: str, set_id: str | Non
                 for each in unread:
                     record_refusal(tx, actor, instrument, set_id, each)
         raise
-
-
-def _printable(text: str) -> str:
-    """A cause may quote a damaged file, and its name is not ours either."""
-    return "".join(character if character.isprintable() else " " for character in text[:1000])

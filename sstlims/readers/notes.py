@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 from sstlims.readers.dates import Acquired, read_date
 from sstlims.readers.format import Format
 from sstlims.readers.run import ReadOptions, RunInfo
+from sstlims.readers.text import printable
 
 
 @dataclass
@@ -24,7 +25,7 @@ class Notes:
         acquired = next((date for date in read if date.acquired_at), read[0] if read else Acquired())
         return RunInfo.model_validate(
             {
-                **{key: (text or "").strip() or None for key, text in details.items()},
+                **{key: printable(text or "").strip() or None for key, text in details.items()},
                 "format": format.name,
                 "reader_version": format.version,
                 "acquired_at": acquired.acquired_at,

@@ -9,17 +9,14 @@ from pydantic import ValidationError
 
 from sstlims.engine.injection import InjectionRole, Preparation
 from sstlims.errors import InputError
-from sstlims.readers import limits
-from sstlims.readers.disk import load
 from sstlims.readers.numbers import NumberFormat, decide_format, is_number
 from sstlims.readers.registry import DEFAULT_OPTIONS
 from sstlims.readers.roles import role_named
 from sstlims.readers.run import ReadOptions, SourceFile
 from sstlims.readers.sequence_columns import SequenceColumns, is_sequence_header, sequence_columns
-from sstlims.readers.tabular.grid import Grid, Row, find_grid
+from sstlims.readers.tabular.grid import Grid, Row
+from sstlims.readers.tabular.one_table import read_one_table
 from sstlims.readers.tabular.peak_sections import is_summary
-from sstlims.readers.tabular.workbook import in_sheet, is_workbook, read_sheets
-from sstlims.readers.text import decode_text
 
 _QUANTITIES = ("weight", "dilution", "purity")
 _BLANK = re.compile(r"|[-–—]+|n[./]?a\.?|none|null", re.IGNORECASE)
@@ -42,29 +39,10 @@ class SequenceRow:
 
 def read_sequence(path: Path | str | SourceFile, options: ReadOptions = DEFAULT_OPTIONS) -> list[SequenceRow]:
     """The rows of a CSV or .xlsx sequence file, in order."""
-    file = path if isinstance(path, SourceFile) else load(Path(path))
-    limits.check_size(len(file.data), file.name)
-    if is_workbook(file.data):
-        return _read_workbook(file, options)
-    decoded = decode_text(file.data, file.name, options.encoding)
-    grid = find_grid(decoded.text, file.name, options, is_sequence_header)
-    if grid is None:
-        raise InputError(_NO_HEADER, source=file.name)
-    return _read_grid(grid, options, decoded.assumptions)
+    return read_one_table(path, options, is_sequence_header, _read, _NO_HEADER)
 
 
-def _read_workbook(file: SourceFile, options: ReadOptions) -> list[SequenceRow]:
-    found = {}
-    for sheet in read_sheets(file.data, file.name, options):
-        with in_sheet(sheet.name):
-            if grid := find_grid(sheet.decoded.text, file.name, sheet.options, is_sequence_header):
-                found[sheet.name] = _read_grid(grid, sheet.options, sheet.decoded.assumptions)
-    if len(found) != 1:
-        raise InputError(f"choose one of the sheets {[*found]} with --sheet" if found else _NO_HEADER, source=file.name)
-    return found.popitem()[1]
-
-
-def _read_grid(grid: Grid, options: ReadOptions, assumptions: tuple[str, ...]) -> list[SequenceRow]:
+def _read(grid: Grid, options: ReadOptions, assumptions: tuple[str, ...]) -> list[SequenceRow]:
     header = next((row for row in grid.rows if is_sequence_header(row)), None)
     if header is None:
         raise InputError(_NO_HEADER, source=grid.source)

@@ -7,22 +7,20 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 
 from sstlims.engine.studies import Observation, Units
 from sstlims.engine.studies.kind import Column, Kind
 from sstlims.engine.wording import counted, listed, unknown_name
 from sstlims.errors import InputError
-from sstlims.readers import limits
-from sstlims.readers.disk import load
 from sstlims.readers.numbers import NumberFormat, decide_format
 from sstlims.readers.registry import DEFAULT_OPTIONS
 from sstlims.readers.roles import role_named
 from sstlims.readers.run import ReadOptions, SourceFile
-from sstlims.readers.tabular.grid import Grid, Row, find_grid
+from sstlims.readers.tabular.grid import Grid, Row
 from sstlims.readers.tabular.headings import squash
-from sstlims.readers.tabular.workbook import in_sheet, is_workbook, read_sheets
-from sstlims.readers.text import decode_text
+from sstlims.readers.tabular.one_table import read_one_table
 
 _NAMES = ("name", "sample", "samplename", "injection", "label", "id")
 _NUMERIC = ("value", "concentration", "resolution")
@@ -40,26 +38,13 @@ class StudyTable:
 
 def read_study_table(path: Path | SourceFile, kind: Kind, options: ReadOptions = DEFAULT_OPTIONS) -> StudyTable:
     """`options.columns` gives the heading of a column that is not called by one of the kind's own."""
-    file = path if isinstance(path, SourceFile) else load(path)
-    limits.check_size(len(file.data), file.name)
     headings = _Headings(kind.columns, _chosen(kind, options))
-    found = {}
-    if is_workbook(file.data):
-        for sheet in read_sheets(file.data, file.name, options):
-            with in_sheet(sheet.name):
-                if grid := find_grid(sheet.decoded.text, file.name, sheet.options, headings.is_header):
-                    found[sheet.name] = _read(grid, headings, sheet.options, sheet.decoded.assumptions)
-    else:
-        decoded = decode_text(file.data, file.name, options.encoding)
-        if grid := _text_grid(decoded.text, file.name, options, headings):
-            found[""] = _read(grid, headings, options, decoded.assumptions)
-    if len(found) > 1:
-        raise InputError(f"choose one of the sheets {[*found]} with --sheet", source=file.name)
-    if not found:
-        needed = [column.headings[0] for column in kind.columns if column.required]
-        cause = f"no header row names {listed([repr(name) for name in needed])}"
-        raise InputError(f'{cause}; rename the columns, or use --columns "{needed[0]}=HEADING"', source=file.name)
-    return found.popitem()[1]
+    needed = [column.headings[0] for column in kind.columns if column.required]
+    no_header = (
+        f"no header row names {listed([repr(name) for name in needed])}; "
+        f'rename the columns, or use --columns "{needed[0]}=HEADING"'
+    )
+    return read_one_table(path, options, headings.is_header, partial(_read, headings), no_header)
 
 
 def _chosen(kind: Kind, options: ReadOptions) -> dict[str, str]:
@@ -107,15 +92,7 @@ class _Headings:
         return found
 
 
-def _text_grid(text: str, source: str, options: ReadOptions, headings: _Headings) -> Grid | None:
-    """Under a single heading, a comma or a space is part of a number and separates nothing."""
-    grid = find_grid(text, source, options, headings.is_header)
-    if grid is None or options.delimiter or any(row.width > 1 for row in grid.rows if headings.is_header(row)):
-        return grid
-    return find_grid(text, source, options.model_copy(update={"delimiter": "tab"}), headings.is_header)
-
-
-def _read(grid: Grid, headings: _Headings, options: ReadOptions, assumptions: tuple[str, ...]) -> StudyTable:
+def _read(headings: _Headings, grid: Grid, options: ReadOptions, assumptions: tuple[str, ...]) -> StudyTable:
     # The last of the headers before the first number, since a title may look like a header of one column.
     header = next(filter(headings.is_header, grid.rows), grid.rows[0])
     following = [row for row in grid.rows if row.line > header.line]

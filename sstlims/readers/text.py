@@ -55,6 +55,11 @@ def head(data: bytes, size: int = 8192) -> str:
     return re.sub(r"\r\r\n|\r\n|\r", "\n", text)
 
 
+def printable(text: str) -> str:
+    """A file's words, with a space for each control character."""
+    return "".join(" " if unicodedata.category(character) in ("Cc", "Cs") else character for character in text)
+
+
 def blocks(text: str, start: int = 0) -> Iterator[str]:
     """The text in pieces of whole lines, each without its last line end, so that memory stays bounded."""
     while start < len(text):

@@ -53,7 +53,7 @@ def after_name(heading: str, names: Iterable[str]) -> list[str]:
 
 def with_unit(heading: str, unit: str) -> str:
     """A heading joined with its cell from a row of units, unless it says the same already."""
-    known = not squash(unit) or squash(split_unit(heading)[1]) == squash(unit)
+    known = not squash(unit) or (unit == "%" and unit in heading) or squash(split_unit(heading)[1]) == squash(unit)
     return heading if known else f"{heading} ({unit.strip('()[]')})"
 
 

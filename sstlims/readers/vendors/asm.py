@@ -147,7 +147,7 @@ def _minutes_per_unit(measurement: Node, time: Array, options: ReadOptions, note
         notes.assumptions.append("The file states no time unit; seconds, the standard's unit, are assumed.")
     rate = (time.size - 1) / (np.ptp(time) * MINUTES_PER[unit] * 60) if time.size > 1 and np.ptp(time) else 0.0
     stated = quantity(find(measurement, "detector sampling rate setting"))[0]
-    if rate <= (2 * stated if stated else _FASTEST_RATE_HZ):
+    if not np.isfinite(rate) or rate <= (2 * stated if stated else _FASTEST_RATE_HZ):
         return MINUTES_PER[unit]
     doubt = f"times in {unit} would mean {rate:,.0f} points a second" + (f", not {stated:g}" if stated else "")
     if not options.time_unit:

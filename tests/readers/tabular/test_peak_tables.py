@@ -252,3 +252,7 @@ def test_a_last_figure_that_may_be_cut_is_refused_or_flagged():
     with pytest.raises(InputError, match=r"line 5: .*within its last number"):
         read("RT,Tailing\n1.0,1.10\n2.0,1.20\n3.0,1.30\n4.0,2.0")
     assert "may be cut short" in read("RT,Area\n1.0,774689\n2.0,746")[0].info.warnings[0]
+
+
+def test_a_percent_sign_under_a_level_of_width_does_not_hide_the_column():
+    assert figures(read("RT,Width @ 50%\nmin,%\n2.0,0.07\n")[0], "width_50") == [0.07]
