@@ -4,6 +4,7 @@ from typing import NamedTuple
 import pytest
 
 from sstlims.cli import main
+from tests.cli.tree import command_tree
 
 
 class Outcome(NamedTuple):
@@ -20,6 +21,7 @@ class Outcome(NamedTuple):
 def sstlims(capsys, monkeypatch, tmp_path):
     """Runs the command in this process, in an empty folder, at 80 columns."""
     monkeypatch.chdir(tmp_path)
+    monkeypatch.setattr("typer.main.get_command", lambda _app: command_tree())
     monkeypatch.setenv("COLUMNS", "80")
     for name in ("FORCE_COLOR", "SSTLIMS_DEBUG"):
         monkeypatch.delenv(name, raising=False)

@@ -5,33 +5,33 @@ import sys
 from pathlib import Path
 
 import pytest
-import typer
 
 from sstlims import ReadOptions, __version__
 from sstlims.cli import files
-from sstlims.cli.app import app
 from sstlims.cli.exits import refusals_reported
 from sstlims.cli.output import progress, say
 from sstlims.cli.tables import Column, print_table
 from sstlims.errors import InputError, IntegrityError, WorkflowError
 from tests.cli.examples import write_trace
+from tests.cli.tree import walk
 
 HEAVY = {"sqlalchemy", "alembic", "sqlite3", "fastapi", "uvicorn", "jinja2", "reportlab", "pyhanko", "cryptography"}
 LIST_MODULES = "import atexit, runpy, sys; atexit.register(lambda: print(*sys.modules)); runpy.run_module('sstlims')"
 
 
-def commands(command=None, path=()):
-    command = command or typer.main.get_command(app)
-    yield path
-    for name, member in getattr(command, "commands", {}).items():
-        yield from commands(member, (*path, name))
+def test_every_help_has_examples_and_cuts_no_summary(sstlims):
+    for path, command in walk():
+        outcome = sstlims(*path, "--help")
+        assert outcome.status == 0
+        assert " ".join(("sstlims", *path)) in outcome.out.partition("Examples:")[2]
+        for member in getattr(command, "commands", {}).values():
+            summary = member.help.partition("\n")[0]
+            assert summary.endswith("."), summary
+            assert summary in " ".join(outcome.out.split())
 
 
-@pytest.mark.parametrize("path", list(commands()), ids=" ".join)
-def test_every_help_has_examples(sstlims, path):
-    outcome = sstlims(*path, "--help")
-    assert outcome.status == 0
-    assert " ".join(("sstlims", *path)) in outcome.out.partition("Examples:")[2]
+def test_every_command_stands_under_a_heading_of_the_first_help(sstlims):
+    assert "\nCommands:" not in sstlims("--help").out
 
 
 def test_version(sstlims):

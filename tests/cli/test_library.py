@@ -1,27 +1,14 @@
-import re
 import subprocess
 import sys
-from pathlib import Path
 
 import pytest
 
 import sstlims
-from tests.cli.examples import write_method, write_replicates
-
-MANUAL = Path(__file__).parents[2] / "docs/api.md"
-
-
-def test_the_example_in_the_manual_runs(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    write_replicates()
-    write_method()
-    (example,) = re.findall(r"```python\n(.*?)```", MANUAL.read_text(encoding="utf-8"), re.DOTALL)
-    exec(example, {})
-    assert capsys.readouterr().out.splitlines()[0] == "pass"
+from tests.docs.manual import text_of
 
 
 def test_every_public_name_exists_and_is_in_the_manual():
-    manual = MANUAL.read_text(encoding="utf-8")
+    manual = text_of("api.md")
     for name in dir(sstlims):
         assert getattr(sstlims, name)
         assert f"`{name}" in manual

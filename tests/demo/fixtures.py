@@ -1,7 +1,7 @@
 """The demo lab, built once for its own tests and for the manual's examples."""
 
 import os
-from contextlib import chdir, redirect_stdout
+from contextlib import chdir, redirect_stderr, redirect_stdout
 from io import StringIO
 
 import pytest
@@ -11,9 +11,9 @@ from sstlims.ledger import credentials
 
 
 def run(*arguments):
-    with redirect_stdout(StringIO()) as out, pytest.raises(SystemExit) as stop:
+    with redirect_stdout(StringIO()) as out, redirect_stderr(out), pytest.raises(SystemExit) as stop:
         main([str(argument) for argument in arguments])
-    assert stop.value.code == 0
+    assert stop.value.code == 0, out.getvalue()
     return out.getvalue()
 
 

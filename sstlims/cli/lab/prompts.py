@@ -27,6 +27,7 @@ def secret(what: str) -> str:
         try:
             return getpass.getpass(visible(f"{what[0].upper()}{what[1:]}: "))
         except EOFError:
+            tell()
             raise InputError(f"the {what} was not given") from None
     return _decoded(sys.stdin.buffer.readline(_LONGEST_LINE) if sys.stdin else b"", what, "standard input")
 

@@ -1,20 +1,15 @@
 import io
 import sys
-from functools import cache
 
 import pytest
-import typer.main
 
 from tests.lab.bench import PASSWORD
-
-_built_once = cache(typer.main.get_command)
 
 
 @pytest.fixture
 def typed(sstlims, monkeypatch):
     """Runs a command with these lines on standard input."""
     monkeypatch.delenv("SSTLIMS_KEY_PASSPHRASE_FILE", raising=False)
-    monkeypatch.setattr(typer.main, "get_command", _built_once)
 
     def run(lines, *arguments):
         data = lines if isinstance(lines, bytes) else "".join(f"{line}\n" for line in lines).encode()

@@ -1,5 +1,4 @@
 import re
-from pathlib import Path
 from typing import get_args
 
 import pytest
@@ -9,10 +8,11 @@ from sstlims.engine.integration.settings import Event, IntegrationSettings
 from sstlims.engine.method import Component, Limit, Method, parse_method
 from sstlims.engine.method.limit import Statistic
 from sstlims.engine.method.parts import CalibrationSettings, CustomField, Noise, Tangents
+from sstlims.lab.policy import Policy
+from tests.docs.manual import text_of
 
-DOCS = Path(__file__).parents[2] / "docs"
-CALCULATIONS = (DOCS / "calculations.md").read_text(encoding="utf-8")
-METHODS = (DOCS / "methods.md").read_text(encoding="utf-8")
+CALCULATIONS = text_of("calculations.md")
+METHODS = text_of("methods.md")
 
 
 def test_the_manual_defines_each_field_as_the_engine_does():
@@ -37,3 +37,8 @@ def test_the_manual_describes_each_key_of_a_method(model):
 def test_the_manuals_examples_make_a_method():
     text = "\n".join(re.findall(r"```toml\n(.*?)```", METHODS, re.DOTALL))
     assert len(parse_method(text).limits) == text.count("[[limits]]")
+
+
+def test_the_manual_gives_each_setting_of_the_policy_with_its_default():
+    for key, field in Policy.model_fields.items():
+        assert f"| `{key}` | {field.default} |" in text_of("administrator.md")
