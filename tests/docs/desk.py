@@ -42,6 +42,8 @@ def lay_out(demo_home):
     }
     for number, source in enumerate(simulation.replicates(99, 0, datetime(2031, 8, 2, tzinfo=UTC)), 1):
         files[f"std_{number}.cdf"] = _netcdf(read_source(source)[0].channel().trace.signal)
+        files[f"exports/run_14/sst_{number}.csv"] = source.files[0].data
+    Path("exports/run_14").mkdir(parents=True)
     for name, data in files.items():
         Path(name).write_bytes(data)
 
