@@ -4,7 +4,7 @@ import numpy as np
 
 from sstlims.engine.injection import ManualEdit
 from sstlims.engine.results import Evaluation
-from sstlims.qualification.calculations.closed_forms import Shape, gaussian, sigmas_at, square_wave, times
+from sstlims.qualification.calculations.closed_forms import Shape, sigmas_at, square_wave, times
 from sstlims.qualification.calculations.given import MAIN, MAIN_AT, Vial, component, evaluated, trace_file
 
 # For a figure measured on samples. It parts 5.54 from 5.545, and 1.18 from 1.177.
@@ -27,38 +27,50 @@ _THRESHOLD = "[integration]\nthreshold = 1\n"
 _CONDITIONS = f'void_time = {VOID_TIME}\ncolumn_length = {LENGTH}\nflow_rate = {FLOW}\nreference = "First"\n'
 
 
+def _by_hand(first: float, start: float, last: float, end: float) -> tuple[ManualEdit, ...]:
+    """The peak at `first` is given its start, and that at `last` its end.
+
+    Automatic integration ends a little above the baseline, which moves a figure by more than one constant differs
+    from another.
+    """
+    return (
+        ManualEdit(kind="move_start", at=first, to=start, reason="Qualification"),
+        ManualEdit(kind="move_end", at=last, to=end, reason="Qualification"),
+    )
+
+
 def mixture(pharmacopoeia: str = "USP", more: str = "") -> Evaluation:
     """Two blanks, then two symmetrical peaks and the tailing one, all on a sloping baseline."""
     baseline, reach = 2 + 0.3 * _TIME, np.where(abs(_TIME - PEAK.at) < 0.25, 1, 3)
     blanks = [baseline + noise / 2 * reach * square_wave(_TIME) for noise in BLANK_NOISE]
     signal = 2 + 0.3 * _FINE + FIRST.signal(_FINE) + SECOND.signal(_FINE) + PEAK.signal(_FINE)
+    edits = tuple(
+        edit for p in (FIRST, SECOND, PEAK) for edit in _by_hand(p.at, p.at - p.front(1e-8), p.at, p.at + p.back(1e-8))
+    )
     injections = [
         *(Vial(trace_file(_TIME, blank), {"role": "blank"}) for blank in blanks),
-        Vial(trace_file(_FINE, signal)),
+        Vial(trace_file(_FINE, signal), edits=edits),
     ]
     components = component("First", FIRST.at) + MAIN
     return evaluated(f'pharmacopoeia = "{pharmacopoeia}"\n{_CONDITIONS}{components}{_THRESHOLD}{more}', injections)
 
 
 def whole_gaussian(more: str = "") -> Evaluation:
-    return evaluated(MAIN + more, [Vial(trace_file(_TIME, 2 + 0.3 * _TIME + gaussian(_TIME, MAIN_AT, 100, SIGMA)))])
+    return evaluated(MAIN + more, [Vial(trace_file(_TIME, 2 + 0.3 * _TIME + Shape(MAIN_AT, 100, SIGMA).signal(_TIME)))])
 
 
 def triangle() -> Evaluation:
     """It is 50 mAU high, with feet at 2.8 and 3.3 min, and is integrated by hand from 2.7 to 3.45 min."""
-    edits = (
-        ManualEdit(kind="move_start", at=MAIN_AT, to=2.7, reason="Qualification"),
-        ManualEdit(kind="move_end", at=MAIN_AT, to=3.45, reason="Qualification"),
-    )
+    edits = _by_hand(MAIN_AT, 2.7, MAIN_AT, 3.45)
     return evaluated(MAIN, [Vial(trace_file(_TIME, np.interp(_TIME, (2.8, MAIN_AT, 3.3), (0, 50, 0))), edits=edits)])
 
 
 def fused_pair() -> Evaluation:
     """A peak of 100 mAU, a level valley of 8 mAU, and Main at 20 mAU."""
-    major, minor = Shape(2.8, 100, SIGMA), Shape(MAIN_AT, 20, SIGMA)
-    valley = np.where(abs(_TIME - 2.9) < 0.1, 8, 0)
+    major, minor = Shape(2.75, 100, SIGMA), Shape(MAIN_AT, 20, SIGMA)
+    valley = np.where(abs(_TIME - 2.875) < 0.125, 8, 0)
     signal = np.maximum(np.maximum(major.signal(_TIME), minor.signal(_TIME)), valley)
-    return evaluated(MAIN, [Vial(trace_file(_TIME, signal))])
+    return evaluated(MAIN, [Vial(trace_file(_TIME, signal), edits=_by_hand(major.at, 2.3, minor.at, 3.4))])
 
 
 def peak_table() -> Evaluation:

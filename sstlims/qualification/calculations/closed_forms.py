@@ -10,7 +10,6 @@ import numpy as np
 
 from sstlims.engine.trace import Array
 
-_CUT = 0.01
 _KNEE = 0.5
 
 
@@ -19,27 +18,16 @@ def times(minutes: int, per_minute: int = 400) -> Array:
     return (np.arange(minutes * per_minute) + 0.5) / per_minute
 
 
-def gaussian(time: Array, at: float, height: float, sigma: float) -> Array:
-    shape: Array = height * np.exp(-0.5 * ((time - at) / sigma) ** 2)
-    return shape
-
-
 def sigmas_at(percent: float) -> float:
-    """How far from its apex a `Shape` with no tail has fallen to this percentage of its height."""
-    return math.sqrt(-2 * math.log(_CUT + (1 - _CUT) * percent / 100))
-
-
-def _area_within(sigmas: float) -> float:
-    """Of one side of a `Shape` with no tail, whose height and sigma are 1."""
-    return (math.sqrt(math.pi / 2) * math.erf(sigmas / math.sqrt(2)) - _CUT * sigmas) / (1 - _CUT)
+    """How far from its apex a Gaussian has fallen to this percentage of its height: √(−2 ln p)."""
+    return math.sqrt(-2 * math.log(percent / 100))
 
 
 @dataclass(frozen=True)
 class Shape:
-    """A Gaussian less its lowest 1%. Beyond half a sigma, its trailing flank is stretched by `tail`.
+    """A Gaussian whose trailing flank is stretched by `tail` beyond half a sigma.
 
-    It has feet and a symmetrical top, so its figures do not depend on where integration ends or how the apex is fitted,
-    and can be held to a tolerance that tells one pharmacopoeia's constant from another's.
+    Its top stays symmetrical, so that the apex does not depend on how it is fitted between the samples.
     """
 
     at: float
@@ -49,14 +37,13 @@ class Shape:
 
     def signal(self, time: Array) -> Array:
         z = (time - self.at) / self.sigma
-        bell = gaussian(np.minimum(z, _KNEE + (z - _KNEE) / self.tail), 0, 1, 1)
-        shape: Array = self.height * np.maximum(bell - _CUT, 0) / (1 - _CUT)
+        shape: Array = self.height * np.exp(-0.5 * np.minimum(z, _KNEE + (z - _KNEE) / self.tail) ** 2)
         return shape
 
     @property
     def area(self) -> float:
-        side, top = _area_within(sigmas_at(0)), _area_within(_KNEE)
-        return 60 * self.height * self.sigma * (side + top + self.tail * (side - top))
+        stretched = math.erfc(_KNEE / math.sqrt(2)) / 2
+        return 60 * self.height * self.sigma * math.sqrt(2 * math.pi) * (1 + (self.tail - 1) * stretched)
 
     def front(self, percent: float) -> float:
         return self.sigma * sigmas_at(percent)

@@ -22,16 +22,18 @@ from sstlims.qualification.calculations.given import figure_of, peak_of
 from sstlims.qualification.case import ARITHMETIC, Between, Case, Expected, Near, Saying
 
 BASIS = (
-    "Simulated traces of 400 points a minute are written as files, read, and integrated. The mixture, of 1,600, has "
-    "three peaks "
-    "on a sloping baseline, each a Gaussian less its lowest 1%: 60 mAU at 1.5 min (σ 0.04 min, the reference), 25 mAU "
-    "at 2.2 min (σ 0.05 min), and the one that is measured, 100 mAU at 3 min and 0.1 min wide at half height, whose "
-    "trailing flank is stretched twofold beyond σ/2. t0 is 0.8 min, the column 150 mm and the flow 1.2 mL/min."
+    "Simulated traces are written as files, read, and integrated. The mixture has three Gaussian peaks on a sloping "
+    "baseline: 60 mAU at 1.5 min (σ 0.04 min, the reference), 25 mAU at 2.2 min (σ 0.05 min), and the one that is "
+    "measured, 100 mAU at 3 min and 0.1 min wide at half height, whose trailing flank is stretched twofold beyond σ/2. "
+    "t0 is 0.8 min, the column 150 mm and the flow 1.2 mL/min."
 )
-_MIXTURE = "Closed form on the mixture: at a fraction p of the height, a flank lies σ √(−2 ln(0.01 + 0.99 p)) from tR"
+_MIXTURE = (
+    "Closed form on the mixture, with each start and end set by hand on the baseline: at a fraction p of its height, "
+    "a Gaussian's flank lies σ √(−2 ln p) from its apex"
+)
 _GAUSSIAN = (
-    "Closed form on a whole Gaussian of 100 mAU at 3 min with σ 0.05 min. Integration must start and end 3.5σ to 5σ "
-    "from its apex, and the tolerances allow for the tails beyond"
+    "Closed form on a Gaussian of 100 mAU at 3 min with σ 0.05 min, integrated automatically. It must start and end "
+    "3.5σ to 5σ from its apex, and the tolerances allow for the tails beyond"
 )
 _TABLE = "Arithmetic on a peak table: 0.09 min wide at 2.5 min; then w50 0.12, w5 0.26 and f 0.1 min at 3 min"
 _BLANKS = "Closed form on two blanks with square-wave noise, of range 0.04 and 0.06 mAU about the peak's time"
@@ -77,6 +79,7 @@ SHAPE = {
     "plates_foley_dorsey": PEAK.plates(41.7, 10) / (PEAK.asymmetry(10) + 1.25),
 }
 _OF_GAUSSIAN = {
+    "retention_time": 3,
     "area": 60 * 100 * SIGMA * math.sqrt(2 * math.pi),
     "height": 100,
     "width_50": SIGMA * math.sqrt(8 * math.log(2)),
@@ -123,14 +126,14 @@ def cases(_scratch: Path) -> Iterator[Case]:
     known: list[tuple[_Evaluate, str, str, float, Mapping[str, float]]] = [
         (mixture, "", _MIXTURE, MEASURED, SHAPE),
         (mixture, "", _BLANKS, 0.0001, _SENSITIVITY),
-        (fused, "", _FUSED, 0.001, {"peak_to_valley": 20 / 8}),
+        (fused, "", _FUSED, MEASURED, {"peak_to_valley": 20 / 8}),
         (noisy, "", _NOISY, 1e-6, NOISE),
         (noisy, "", _NOISY, 0.001, {"signal_to_noise_simple": 100 / 0.06}),
         (noisy, ".range", _NOISY, 0.001, {"signal_to_noise": 2 * 100 / 0.06}),
         (table, ".peak_table", _TABLE, ARITHMETIC, _OF_TABLE),
         (triangle, "", _TRIANGLE, ARITHMETIC, {"width_baseline": 0.75}),
         (triangle, ".manual", _TRIANGLE, MEASURED, {"start": 2.7, "end": 3.45, "area": 60 * 50 * 0.5 / 2}),
-        (whole, ".gaussian", _GAUSSIAN, 0.0015, _OF_GAUSSIAN),
+        (whole, ".automatic", _GAUSSIAN, 0.0015, _OF_GAUSSIAN),
     ]
     for evaluate, variation, source, tolerance, values in known:
         for name, value in values.items():

@@ -98,6 +98,11 @@ WORKED = {
     ),
     "precision.groups": _components("group", "intermediate"),
     "reproducibility": _components("laboratory", "reproducibility"),
+    "reproducibility.levels": WorkedStudy(
+        "Arithmetic on 49 and 100 from one laboratory, and 51 and 102 from another, at concentrations of 50 and 100",
+        "value,concentration,laboratory\n49,50,A\n100,100,A\n51,50,B\n102,100,B\n",
+        {"normalised": 102, "mean": 100.5},
+    ),
     "ruggedness": _grouped(
         "condition",
         {"difference": 900 / 196, "largest_difference": 900 / 196},

@@ -46,7 +46,7 @@ SIGNERS = (("analyst", review.SUBMIT), ("reviewer", review.REVIEW), ("approver",
 
 
 def peak(height: float) -> Shape:
-    return Shape(MAIN_AT, height, 0.1)
+    return Shape(MAIN_AT, height, 0.08)
 
 
 def injection(height: float) -> Source:
@@ -117,13 +117,23 @@ class Bench:
 @contextmanager
 def fresh_bench(scratch: Path) -> Iterator[Bench]:
     with on_sqlite(), quick_key_derivation(), tempfile.TemporaryDirectory(dir=scratch) as folder:
-        template, home, clock = scratch / "template", Path(folder, "lab"), Clock()
-        if not template.is_dir():
-            _build(home)
-            home.rename(template)
-        shutil.copytree(template, home)
+        home, clock = Path(folder, "lab"), Clock()
+        shutil.copytree(_template(scratch), home)
         with Lab.open(home, clock=clock) as lab:
             yield Bench(lab, clock)
+
+
+def _template(scratch: Path) -> Path:
+    """Building is tried once. If that fails, every case that needs a lab fails with the cause."""
+    home, fault = scratch / "template", scratch / "fault"
+    if not (home.exists() or fault.exists()):
+        try:
+            _build(home)
+        except Exception as error:
+            fault.write_text(ascii(error))
+    if fault.exists():
+        raise RuntimeError(f"the throwaway lab could not be built: {fault.read_text()}")
+    return home
 
 
 def _build(home: Path) -> None:

@@ -29,7 +29,8 @@ cases = rule.cases
 
 
 def _replaced(table: str, old: str, new: str) -> str:
-    return f"UPDATE {table} SET body = CAST(replace(body, '{old}', '{new}') AS BLOB) WHERE instr(CAST(body AS TEXT), '{old}')"
+    changed = f"CAST(replace(body, '{old}', '{new}') AS BLOB)"
+    return f"UPDATE {table} SET body = {changed} WHERE instr(CAST(body AS TEXT), '{old}')"
 
 
 _FILE_EDITED = _replaced("files", "Signal (mAU)", "Signal (pA)")
