@@ -50,7 +50,14 @@ GAUSSIAN = {
 
 def test_a_gaussian_gives_the_closed_form_of_every_figure():
     figures = named(measure(THREE_PEAKS, method(top=SETTINGS)), "Other").figures
-    assert {name: figures[name] for name in GAUSSIAN} == pytest.approx(GAUSSIAN, rel=0.004)
+    assert {name: figures[name] for name in GAUSSIAN} == pytest.approx(GAUSSIAN, rel=0.002)
+
+
+def test_the_sigma_plates_of_a_gaussian_are_its_true_plates_but_for_the_rounding_of_their_heights():
+    """2, 3, 4 and 5σ lie at 60.65, 32.47, 13.53 and 4.39%, and 13.4% alone costs 0.5% of the plates."""
+    figures = named(measure(THREE_PEAKS, method()), "Other").figures
+    ratios = [figures[f"plates_{n}_sigma"] / (5 / SIGMA) ** 2 for n in (2, 3, 4, 5)]
+    assert ratios == pytest.approx([1.0015, 0.9982, 0.9951, 1.0005], abs=0.002)
 
 
 def test_every_figure_is_a_number_or_has_a_reason():

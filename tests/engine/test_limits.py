@@ -106,6 +106,12 @@ def test_limits_select_by_role_and_label():
     assert [check.injection for check in evaluate(limited, [*replicates(9), *runs]).checks] == ["a", "b"]
 
 
+def test_an_injection_whose_label_no_limit_asks_for_is_pointed_out():
+    runs = [with_area("a", 1, "sample", label="Batch 1"), with_area("b", 9, "sample", label="Bacth 2")]
+    result = evaluate(method(on_main("area", 'role = "sample", label = "Batch *", max = 5')), runs)
+    assert result.notices[0].startswith("No limit applies to b:")
+
+
 def test_a_statistic_can_be_taken_for_each_label():
     runs = [with_area(f"s{area}", area, "sample", label=str(area // 100)) for area in (100, 101, 200, 220)]
     limited = method(on_main("area", 'statistic = "range", role = "sample", per_label = true, max = 5'))

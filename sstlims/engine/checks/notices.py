@@ -21,7 +21,12 @@ def notices(
     found = [*_passed_by_rounding(checks)] if cases else ["The method has no limits, so there is nothing to pass."]
     for case in cases:
         found += [*_resolution_from_unknown(case), *_five_or_six(case)]
-    found += [*_late_replicates(sheets), *_provenance(sheets), *_flagged_components(sheets)]
+    found += [
+        *_passed_over(cases, sheets),
+        *_late_replicates(sheets),
+        *_provenance(sheets),
+        *_flagged_components(sheets),
+    ]
     found += _calibration_gaps(sheets, method, calibrations)
     return tuple(dict.fromkeys(found))
 
@@ -68,6 +73,14 @@ def faults_averted(checks: Sequence[Check], otherwise: Sequence[Check], circumst
         if check.status == "fail" and (check.limit, check.component, check.injection) not in failed:
             averted.setdefault((check.limit, check.component), check)
     return (f"With {circumstance}, a limit would fail. {check.reason}." for check in averted.values())
+
+
+def _passed_over(cases: Sequence[Case], sheets: Sequence[Sheet]) -> Iterator[str]:
+    """A mistyped label takes an injection out of every limit on its role."""
+    roles = {role for case in cases if case.limit.label for role in case.limit.roles}
+    used = {sheet for case in cases for sheet in (*case.selected(), *case.references())}
+    if names := [sheet.name for sheet in sheets if sheet.counts and sheet.role in roles and sheet not in used]:
+        yield f"No limit applies to {listed(names)}: the limits on that role ask for other labels."
 
 
 def _late_replicates(sheets: Sequence[Sheet]) -> Iterator[str]:

@@ -6,8 +6,10 @@ from sstlims.engine.estimates import Estimate, estimate
 from sstlims.engine.studies import design
 from sstlims.engine.studies.kind import Column, Figure, Findings, Kind
 from sstlims.engine.studies.model import Observation, Plan, Units
+from sstlims.engine.wording import listed
 from sstlims.errors import InputError
 
+_UNDER_THE_PEAK = "Resolution and blanks cannot show a substance that elutes under the peak; that needs other data."
 _OF_SMALLEST = "response of a blank / the smallest response of a solution"
 _FIGURES = (
     Figure("resolution", "Least resolution", "", "The least of any solution, to a neighbour on either side", 2, "min"),
@@ -25,6 +27,7 @@ def _calculate(_plan: Plan, observations: Sequence[Observation], _units: Units) 
     blanks = [each.value or 0.0 for each in observations if each.blank]
     responses = [each.value for each in observations if not each.blank and each.value is not None]
     resolutions = [each.resolution for each in observations if not each.blank and each.resolution is not None]
+    alone = [each.name for each in observations if not each.blank and each.resolution is None]
 
     def interference(name: str, blank: float | None) -> Estimate:
         if blank is None or not responses:
@@ -43,7 +46,7 @@ def _calculate(_plan: Plan, observations: Sequence[Observation], _units: Units) 
         ],
         essential=[("resolution",), ("interference",)],
         points=[(interference("point_interference", each.value),) if each.blank else () for each in observations],
-        notes=["Resolution and blanks cannot show a substance that elutes under the peak; that needs other evidence."],
+        notes=[_UNDER_THE_PEAK, *([f"The least resolution leaves out {listed(alone)}, with none."] if alone else [])],
     )
 
 

@@ -122,8 +122,10 @@ def test_limits_from_signal_to_noise_are_scaled_from_the_level_nearest_to_ten():
 
 
 def test_selectivity_takes_the_worst_of_every_solution_and_blank():
-    rows = [(True, 0, None), (True, 2, None), (False, 500, 2.4), (False, 400, 1.9)]
-    found = by_name(study("selectivity", rows, ("blank", "value", "resolution")).figures)
+    rows = [(True, 0, None), (True, 2, None), (False, 500, 2.4), (False, 400, 1.9), (False, 450, None)]
+    outcome = study("selectivity", rows, ("blank", "value", "resolution"))
+    found = by_name(outcome.figures)
+    assert f"leaves out {outcome.observations[4].name}," in outcome.notes[-1]
     assert (found["resolution"].value, found["interference"].value) == (1.9, 0.5)
 
 
