@@ -11,7 +11,6 @@ from sstlims.lab import audit
 from sstlims.lab.dossier import STANDING_WORDS, Dossier
 from sstlims.lab.injections import StoredInjection, other_uses
 from sstlims.lab.methods import MethodRecord, MethodVersion
-from sstlims.lab.refusals import RefusedFile
 from sstlims.lab.results import Input, Result, SampleSet
 from sstlims.lab.view import View
 from sstlims.ledger.actions import Action
@@ -48,7 +47,7 @@ def remarks(view: View, sample_set: SampleSet, result: Result) -> list[Remark]:
         *version_remarks(view, sample_set, result.version),
         *_attempts(view, sample_set),
         *_reuse(view, result, stored),
-        *_refused(view, result),
+        *_refused(view, sample_set, result),
         *_order(result.inputs),
         *_channel(method, stored),
         *_roles(method, result.inputs),
@@ -98,6 +97,20 @@ def _new_version(dossier: Dossier, number: int, entry: Entry, between: list[Entr
     return Remark("Became a pass" if turned else "Earlier version", text, turned, version=number)
 
 
+def _about(view: View, sample_set: SampleSet, *actions: Action) -> list[Entry]:
+    """Acts on other records that name the set, oldest first."""
+    wanted = EntryFilter(link=Link.ABOUT.to(sample_set.id), actions=actions)
+    return [checked.entry for checked in view.entries(wanted)][::-1]
+
+
+def _refused(view: View, sample_set: SampleSet, result: Result) -> Iterator[Remark]:
+    """An aborted injection often leaves a file that cannot be read. One that was read later is no exception."""
+    taken = {item.original.source for item in result.inputs}
+    for entry in _about(view, sample_set, Action.INJECTION_REFUSED):
+        if entry.new["name"] not in taken:
+            yield Remark("Refused file", f"{entry.new['name']} was meant for this set: {entry.reason}", True)
+
+
 def _attempts(view: View, sample_set: SampleSet) -> Iterator[Remark]:
     """The set that it names, those of its batch and method, and the unbroken run of failures before it."""
     method = sample_set.method.rpartition("-v")[0]
@@ -109,8 +122,8 @@ def _attempts(view: View, sample_set: SampleSet) -> Iterator[Remark]:
         if earlier.verdict == "pass" and earlier.status not in ("rejected", "invalidated"):
             break
         found.append(earlier)
-    repeats = view.entries(EntryFilter(link=Link.ABOUT.to(sample_set.id), actions=(Action.SET_CREATED,)))
-    found += [view.get(SampleSet, act.entry.subject) for act in repeats]
+    repeats = _about(view, sample_set, Action.SET_CREATED, Action.SET_CHANGED)
+    found += [view.get(SampleSet, entry.subject) for entry in repeats]
     for id_, other in sorted({other.id: other for other in found if other.id != sample_set.id}.items()):
         verdict = STATUS_WORDS[other.verdict] if other.verdict else "no result"
         batch = f", batch {other.batch}" if other.batch else ""
@@ -127,13 +140,6 @@ def _reuse(view: View, result: Result, stored: _Stored) -> Iterator[Remark]:
         where = "more than once in this set" if place == result.set else f"also in {place}"
         text = f"The data of {listed(list(dict.fromkeys(reused)))} are {where}."
         yield Remark("Reused file", text, True, None if place == result.set else place)
-
-
-def _refused(view: View, result: Result) -> Iterator[Remark]:
-    names = {item.name for item in result.inputs}
-    for file in view.every(RefusedFile, SubjectFilter(parent=result.set)):
-        outcome = "and a file of that name was taken" if file.name in names else "and is not in this result"
-        yield Remark("Refused file", f"{file.name} was refused, {outcome}: {file.cause}.", file.name not in names)
 
 
 def _order(inputs: tuple[Input, ...]) -> Iterator[Remark]:

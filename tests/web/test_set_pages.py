@@ -1,12 +1,16 @@
 """Finding, changing, signing and downloading sets, and what is shown of a damaged one."""
 
 import io
+import re
 import zipfile
+from dataclasses import replace
 
 import pytest
 
 from sstlims.engine.injection import Preparation
+from sstlims.errors import InputError
 from sstlims.lab import accounts, administration, methods, results, sample_sets
+from sstlims.lab.refusals import record_refusal
 from sstlims.ledger.actions import Role
 from tests.lab.bench import METHOD, PASSWORD, gaussian_file
 from tests.web.client import field_error, words
@@ -54,6 +58,17 @@ def test_the_exceptions_tell_of_another_channel_and_of_a_role_that_escapes_the_l
     text = words(rex.get(f"/sets/{bench.processed(files, channel='280').id}"))
     assert "Column C18-1 Channel UV 280" in text
     assert "The figures are from UV 280, and not from UV 254" in text
+
+
+def test_the_exceptions_name_a_refused_file_and_a_set_later_marked_as_a_repeat(client, sqlite_bench):
+    first, second = sqlite_bench.processed(), sqlite_bench.processed()
+    for name in ("aborted.csv", "std_1.csv"):
+        sqlite_bench.do("ana", record_refusal, "HPLC-1", first.id, InputError("it is cut off", source=name))
+    heading = replace(sample_sets.heading_of(second), repeats=first.id)
+    sqlite_bench.do("ana", sample_sets.change, second.id, heading, "It was a repeat")
+    text = words(client("rex").get(f"/sets/{first.id}"))
+    assert re.findall(r"Refused file (\S+) was meant for this set: it is cut off", text) == ["aborted.csv"]
+    assert f"Later attempt {second.id}" in text
 
 
 def test_a_pass_that_was_withdrawn_or_replaced_is_green_nowhere(client, sqlite_bench):
