@@ -46,8 +46,8 @@ class Near:
 
     @property
     def words(self) -> str:
-        within = "1 in 10⁹" if self.tolerance == ARITHMETIC else f"{100 * self.tolerance:g}%"
-        return f"{_figures(self.value)} ±\N{NO-BREAK SPACE}{within.replace(' ', chr(0xA0))}"
+        within = "(9 digits)" if self.tolerance == ARITHMETIC else f"± {100 * self.tolerance:g}%"
+        return f"{_figures(self.value)} {within}"
 
     def judge(self, observe: Observe) -> Seen:
         found = observe()

@@ -61,7 +61,9 @@ def _plan(module: str, scratch: Path, only: tuple[str, ...]) -> tuple[str, list[
         group = import_module(f"{__package__}.{module}")
         basis, cases = group.BASIS, [(f"{prefix}.{case.name}", case) for case in group.cases(scratch)]
     except Exception as error:
-        unloaded = Case("", "The group's cases can be loaded", "None", Exactly("loaded"), partial(_described, error))
+        unloaded = Case(
+            "", "The group's cases can be loaded", "The package", Exactly("loaded"), partial(_described, error)
+        )
         return "None of this group's cases was run.", [(prefix, unloaded)]
     return basis, [(id_, case) for id_, case in cases if id_.startswith(only)]
 

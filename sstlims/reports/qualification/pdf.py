@@ -22,7 +22,6 @@ from sstlims.reports.qualification.content import (
 _TITLE = "Installation and operational qualification"
 _MOST_ON_PAGE_ONE = 10
 _CASE_COLUMNS = [*map(Column, ("Case and requirement", "Source", "Expected", "Observed", "Outcome"))]
-_CASE_WIDTHS = [style.WIDTH - 315, 32, 105, 115, 63]
 
 
 def render_qualification(found: Qualification) -> bytes:
@@ -35,7 +34,7 @@ def render_qualification(found: Qualification) -> bytes:
         *section("Cases that did not pass", _not_passed(found)),
         *section("Summary", _summary(found)),
         *section("Sign-off", [_SignOff()], whole=True),
-        *section("What this does not cover", bullets(NOT_COVERED), whole=True),
+        *section("What this does not cover", bullets(NOT_COVERED)),
         *(part for group in found.groups for part in section(group.title, _cases(group))),
     ]
     frame = PageFrame(
@@ -73,7 +72,7 @@ def _cases(group: Group) -> Story:
     return [
         paragraph(group.basis),
         *(note(source, mark=f"[{number}]") for source, number in sources.items()),
-        *table(_CASE_COLUMNS, (_row(case, sources[case.source]) for case in group.cases), widths=_CASE_WIDTHS),
+        *table(_CASE_COLUMNS, (_row(case, sources[case.source]) for case in group.cases)),
     ]
 
 
