@@ -1,8 +1,11 @@
 """What a browser sent, and how a refused form is shown again."""
 
 import re
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from datetime import date
+from typing import Literal, get_args, get_origin
 
 from starlette.datastructures import ImmutableMultiDict, UploadFile
 
@@ -71,7 +74,23 @@ def option_label(name: str) -> str:
 
 def in_form_words(text: str) -> str:
     """A reader's message, with each command-line option called by the label of its field."""
-    return re.sub(r"(?<=\s)--([a-z][a-z-]+)", lambda option: f"“{option_label(option[1])}”", text)
+    return re.sub(r"(?<!\S)--([a-z][a-z-]+)", lambda option: f"“{option_label(option[1])}”", text)
+
+
+@contextmanager
+def beside(place: str | None) -> Iterator[None]:
+    """A refusal from within is shown whole beside this field, such as that of the file which it is about."""
+    try:
+        yield
+    except InputError as error:
+        raise InputError(in_form_words(str(error)), place=place) from error
+
+
+def choices_in(annotation: object) -> list[str]:
+    """The literal values that a model's field can take."""
+    if get_origin(annotation) is Literal:
+        return list(get_args(annotation))
+    return [choice for part in get_args(annotation) for choice in choices_in(part)]
 
 
 @dataclass

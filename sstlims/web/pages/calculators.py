@@ -7,10 +7,10 @@ from sstlims.engine.trace import Channel
 from sstlims.errors import InputError
 from sstlims.readers import Run, read_sources, sources_from
 from sstlims.reports import calculation
-from sstlims.web.forms import Fields, in_form_words
+from sstlims.web.forms import Fields, beside
 from sstlims.web.kept_file import chosen_file, kept_fields
-from sstlims.web.pages.sets.reading import OPTIONS, options_from
 from sstlims.web.permissions import EVERY_ROLE
+from sstlims.web.read_options import OPTIONS, options_from
 from sstlims.web.rendering import download
 from sstlims.web.routing import Area
 from sstlims.web.visit import Visit, Visiting
@@ -46,13 +46,11 @@ def _injection(form: Fields, calculator: Calculator) -> tuple[Run, Channel]:
     file, options = chosen_file(form), options_from(form)
     if file is None:
         raise InputError(f"choose {calculator.trace}", place="file")
-    try:
+    with beside("file"):
         runs = [run for _, run in read_sources(sources_from([file]), options)]
         if len(runs) != 1:
             raise InputError(f"it holds {len(runs)} injections; choose a file with one", source=file.name)
         return runs[0], runs[0].channel(form.optional("channel"))
-    except InputError as error:
-        raise InputError(in_form_words(str(error)), place="file") from error
 
 
 @area.post("/{name}", EVERY_ROLE, again=calculator_page, uploads=True)

@@ -10,10 +10,10 @@ from sstlims.lab import method_history, methods
 from sstlims.lab.methods import MethodVersion
 from sstlims.ledger.actions import Action
 from sstlims.readers import read_method
-from sstlims.web.forms import in_form_words
+from sstlims.web.forms import beside
 from sstlims.web.pages.methods import controls
-from sstlims.web.pages.sets.reading import OPTIONS
 from sstlims.web.permissions import may
+from sstlims.web.read_options import OPTIONS
 from sstlims.web.routing import Area
 from sstlims.web.visit import Visit, Visiting
 
@@ -90,10 +90,8 @@ def text_page(visit: Visiting) -> Response:
 @area.post("/text", _DRAFTING, again=text_page)
 def draft_from_text(visit: Visiting) -> Response:
     text = visit.form.text("text").replace("\r\n", "\n")
-    try:
+    with beside("text"):
         parse_method(text, "")
-    except InputError as error:
-        raise InputError(str(error), place="text") from error
     revises = visit.query.optional("revise")
     return _drafted(visit, visit.do(method_history.draft_as_meant, text, visit.form.text("reason"), revises))
 
@@ -108,8 +106,6 @@ def upload(visit: Visiting) -> Response:
     files = visit.form.files("file")
     if len(files) != 1:
         raise InputError("choose one method file", place="file")
-    try:
+    with beside("file"):
         _, text = read_method(files[0], visit.form.optional("encoding"))
-    except InputError as error:
-        raise InputError(in_form_words(str(error)), place="file") from error
     return _drafted(visit, visit.do(methods.draft, text, visit.form.text("reason"), source=files[0].name))

@@ -11,9 +11,9 @@ from sstlims.errors import InputError
 from sstlims.lab.chromatograms import outline
 from sstlims.ledger.actions import Action
 from sstlims.readers import read_sources, sources_from
-from sstlims.web.forms import in_form_words
-from sstlims.web.pages.sets.reading import options_from
+from sstlims.web.forms import beside
 from sstlims.web.permissions import may
+from sstlims.web.read_options import options_from
 from sstlims.web.routing import Area
 from sstlims.web.visit import Visiting
 
@@ -23,10 +23,8 @@ area = Area("/methods")
 @area.post("/peaks", may(Action.METHOD_DRAFTED), uploads=True)
 def peaks(visit: Visiting) -> Response:
     """`signal` counts through every channel of every injection in the files."""
-    try:
+    with beside(None):
         runs = read_sources(sources_from(visit.form.files("files")), options_from(visit.form))
-    except InputError as error:
-        raise InputError(in_form_words(str(error))) from error
     signals, chosen = [(run, channel) for _, run in runs for channel in run.channels], visit.form.whole("signal") or 0
     if chosen >= len(signals):
         raise InputError("choose the file of an injection")

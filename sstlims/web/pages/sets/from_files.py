@@ -19,6 +19,7 @@ from sstlims.readers import read_sequence
 from sstlims.web.forms import Refusal
 from sstlims.web.pages.sets import fields, reading
 from sstlims.web.permissions import may
+from sstlims.web.read_options import OPTIONS, options_from
 from sstlims.web.routing import Area
 from sstlims.web.visit import Visit, Visiting
 
@@ -60,7 +61,7 @@ def _draft(visit: Visit, id_: str | None = None) -> Response:
         unshown=[] if rows else typed,
         roles=fields.ROLES,
         needs=proposals.needs(chosen.method, existing) if chosen.method else [],
-        options=reading.OPTIONS,
+        options=OPTIONS,
     )
 
 
@@ -74,7 +75,7 @@ def _place(tx: Transaction, visit: Visit, id_: str, rows: dict[str, Proposal], c
             arrivals.append(Arrival(*row.origin, *said))
     if placements:
         return place_stored(tx, visit.actor, id_, placements, form.text("reason"))
-    options = reading.options_from(form)
+    options = options_from(form)
     origin = "".join(sequence_origin(file, read_sequence(file, options)) for file in form.files("sequence"))
     return take_in(tx, visit.actor, id_, arrivals, options, form.text("reason"), origin=origin)
 

@@ -1,45 +1,15 @@
-"""Reading the files of a draft, with the options that its form offers."""
-
-from typing import get_args
-
-from pydantic import ValidationError
+"""Reading the files of a draft."""
 
 from sstlims.engine.wording import unknown_name
 from sstlims.errors import InputError
 from sstlims.lab import equipment, proposals
 from sstlims.lab.injections import options_for
 from sstlims.lab.proposals import Proposal
-from sstlims.lab.state import refusal
 from sstlims.lab.view import View
-from sstlims.readers import ReadOptions, read_sequence, sources_from
-from sstlims.web.forms import Fields, in_form_words, option_label
+from sstlims.readers import read_sequence, sources_from
+from sstlims.web.forms import Fields, beside
 from sstlims.web.pages.sets.fields import Choices
-
-
-def _literals(annotation: object) -> list[str]:
-    return [value for part in get_args(annotation) for value in get_args(part) if isinstance(value, str)]
-
-
-# Name, label, hint and the values to choose from.
-OPTIONS = [
-    (name, option_label(name), field.description, _literals(field.annotation))
-    for name, field in ReadOptions.model_fields.items()
-    if name != "columns"
-]
-
-
-def options_from(form: Fields) -> ReadOptions:
-    pairs = [line.partition("=") for line in form.text("columns").splitlines() if line.strip()]
-    if not all(field.strip() and heading.strip() for field, _, heading in pairs):
-        raise InputError("write each line like area=Peak size", place="columns")
-    values = {name: form.optional(name) for name, *_ in OPTIONS} | {
-        "wavelength": form.number("wavelength"),
-        "columns": {field.strip(): heading.strip() for field, _, heading in pairs},
-    }
-    try:
-        return ReadOptions.model_validate(values)
-    except ValidationError as error:
-        raise refusal(error) from error
+from sstlims.web.read_options import options_from
 
 
 def proposed(view: View, form: Fields, stored: list[str], chosen: Choices) -> list[Proposal]:
@@ -47,19 +17,15 @@ def proposed(view: View, form: Fields, stored: list[str], chosen: Choices) -> li
     options = options_from(form)
     if chosen.heading.instrument:
         options = options_for(equipment.named(view, equipment.Instrument, chosen.heading.instrument), options)
-    try:
+    with beside("files"):
         if stored:
             found = proposals.from_stored(view, stored)
         else:
             found = proposals.from_sources(sources_from(form.files("files")), options)
-    except InputError as error:
-        raise InputError(in_form_words(str(error)), place="files") from error
     for file in form.files("sequence") if found else ():
-        try:
+        with beside("sequence"):
             found = proposals.following(found, read_sequence(file, options), file.name)
             _require_known_components(found, chosen)
-        except InputError as error:
-            raise InputError(in_form_words(str(error)), place="sequence") from error
     return found
 
 

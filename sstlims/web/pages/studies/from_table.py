@@ -7,11 +7,11 @@ from sstlims.errors import InputError
 from sstlims.readers import SourceFile
 from sstlims.reports.study import wording
 from sstlims.reports.study.content import StudyReport, study_of_table
-from sstlims.web.forms import Fields, in_form_words
+from sstlims.web.forms import Fields, beside
 from sstlims.web.kept_file import chosen_file, kept_fields
-from sstlims.web.pages.sets.reading import OPTIONS, options_from
 from sstlims.web.pages.studies.plan import plan_form, plan_from
 from sstlims.web.permissions import EVERY_ROLE
+from sstlims.web.read_options import OPTIONS, options_from
 from sstlims.web.rendering import download
 from sstlims.web.routing import Area
 from sstlims.web.visit import Visit, Visiting
@@ -54,10 +54,8 @@ def study_table(visit: Visiting, kind: str) -> Response:
     plan, file, options = plan_from(visit.form, kind_named(kind)), _table(visit.form), options_from(visit.form)
     with visit.lab.read() as view:
         now = view.site.local(view.now)
-    try:
+    with beside("file"):
         report = study_of_table(plan, file, options, now)
-    except InputError as error:
-        raise InputError(in_form_words(f" {error}").strip(), place="file") from error
     if "pdf" not in visit.form:
         return _page(visit, kind, report)
     from sstlims.reports.study.pdf import render_study

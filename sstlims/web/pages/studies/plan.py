@@ -1,11 +1,9 @@
 """The part of a form that states a study's criteria and settings."""
 
-from typing import Literal, get_args, get_origin
-
 from sstlims.engine.studies import Plan, make_plan
 from sstlims.engine.studies.catalogue import as_typed
 from sstlims.engine.studies.kind import Kind
-from sstlims.web.forms import Fields
+from sstlims.web.forms import Fields, choices_in
 
 _SIDES = ("min", "max")
 
@@ -13,12 +11,6 @@ _SIDES = ("min", "max")
 def plan_from(form: Fields, kind: Kind) -> Plan:
     least, most = ({name: form.text(f"{side}.{name}") for name in kind.limitable} for side in _SIDES)
     return make_plan(kind.name, least, most, {name: form.text(name) for name in kind.settings})
-
-
-def _choices(annotation: object) -> list[str]:
-    if get_origin(annotation) is Literal:
-        return list(get_args(annotation))
-    return [choice for part in get_args(annotation) for choice in _choices(part)]
 
 
 def plan_form(kind: Kind, plan: Plan | None = None) -> dict[str, object]:
@@ -31,5 +23,5 @@ def plan_form(kind: Kind, plan: Plan | None = None) -> dict[str, object]:
     return {
         "kind": kind,
         "values": {name: field.default for name, field in described} | settings | values,
-        "settings": [(name, field.title, field.description, _choices(field.annotation)) for name, field in described],
+        "settings": [(name, field.title, field.description, choices_in(field.annotation)) for name, field in described],
     }
