@@ -11,6 +11,8 @@ from sstlims.engine.trace import Array
 
 # In deviations of the noise at the peak's own scale. The range of noise is about six, so this is an S/N near 3.
 _SIGNIFICANT = 10.0
+# In a run with few gaps, peaks pass for slow noise. That is held to this many times the whole scatter.
+_MOST_OF_THE_SCATTER = 2.0
 
 
 class Apexes(NamedTuple):
@@ -59,4 +61,5 @@ def least_threshold(guide: Guide) -> float:
 
 def noise_threshold(guide: Guide, apexes: Apexes) -> Array:
     """The rise that noise does not reach, for a peak of each width."""
-    return _SIGNIFICANT * np.maximum(guide.samples.noise_at(0.75 * apexes.width), guide.noise)
+    at_its_scale = np.minimum(guide.samples.noise_at(0.75 * apexes.width), _MOST_OF_THE_SCATTER * guide.scatter)
+    return _SIGNIFICANT * np.maximum(at_its_scale, guide.noise)

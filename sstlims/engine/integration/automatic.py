@@ -7,6 +7,7 @@ import numpy as np
 
 from sstlims.engine.integration.apexes import Apexes, find_apexes, least_threshold, noise_threshold
 from sstlims.engine.integration.clusters import Cluster, find_clusters
+from sstlims.engine.integration.dips import clear_of
 from sstlims.engine.integration.guide import Guide, guide_for
 from sstlims.engine.integration.samples import Indices, Samples
 from sstlims.engine.integration.settings import IntegrationSettings
@@ -99,8 +100,9 @@ def _spans(cluster: Cluster, time: Array, guide: Guide, apexes: Apexes, walls: I
     for member, (a, b) in zip(members, pairwise(cuts), strict=True):
         share = (apexes.position.item(member) - cuts[0]) / (cuts[-1] - cuts[0])
         truncated = lifts[0] * (1 - share) + lifts[1] * share > _STILL_FALLING * apexes.rise.item(member)
-        code = "VB"[a == cuts[0]] + "VB"[b == cuts[-1]]
-        spans.append(Span(time.item(a), time.item(b), baseline, code, truncated=truncated))
+        start, end = clear_of(guide.dips, a, apexes.position.item(member), b)
+        code = "VB"[a == cuts[0] or start > a] + "VB"[b == cuts[-1] or end < b]
+        spans.append(Span(time.item(start), time.item(end), baseline, code, truncated=truncated))
     return spans
 
 

@@ -4,6 +4,8 @@ A dip differs from a valley between peaks in having flat baseline beside it, and
 back on its other side.
 """
 
+from collections.abc import Sequence
+
 import numpy as np
 from scipy.signal import find_peaks
 
@@ -13,6 +15,7 @@ _DEEP = 8.0
 _FLAT = 0.25
 # The stretch looked at on either side, in multiples of the distance from the bottom that is tried.
 _BESIDE = np.linspace(1, 2.5, 12)
+_LEAST_BESIDE = 3
 _ON_THE_WAY = np.arange(12)
 _SIDES = np.array([-1, 1])[:, None] * _BESIDE
 
@@ -26,10 +29,10 @@ def find_dips(level: Array, noise: float, narrowest: float, broadest: float) -> 
     offsets = np.rint(reaches[:, None, None] * _SIDES).astype(np.intp)
     places = bottoms[:, None, None, None] + offsets
     beside = np.sort(level.take(places, mode="clip"))
-    outside = (places[..., -1] < 0) | (places[..., -1] >= len(level))
+    outside = (places[..., _LEAST_BESIDE] < 0) | (places[..., _LEAST_BESIDE] >= len(level))
     rims = beside[..., len(_BESIDE) // 2]
     depths = rims - level[bottoms][:, None, None]
-    roughness = (beside[..., -2] - beside[..., 0] + _DEEP * _FLAT * noise) / np.maximum(depths, noise)
+    roughness = np.maximum(beside[..., -2] - beside[..., 0], _DEEP * _FLAT * noise) / np.maximum(depths, noise)
     comes_back = beside[:, :, ::-1, len(_BESIDE) // 4] > rims - depths / 2
     between = level.take(bottoms[:, None, None, None] + offsets[..., :1] * _ON_THE_WAY // len(_ON_THE_WAY), mode="clip")
     beyond_a_peak = between.max(axis=-1) > rims + depths
@@ -41,6 +44,16 @@ def find_dips(level: Array, noise: float, narrowest: float, broadest: float) -> 
         rim = rims[index].item(best)
         dips.append((_below(level, bottoms.item(index), rim, int(reaches.item(best // 2) * 1.5)), rim))
     return dips
+
+
+def clear_of(dips: Sequence[tuple[int, int]], start: int, top: int, end: int) -> tuple[int, int]:
+    """A peak's limits, drawn in to the nearest dip on either side, whose depth would be taken off its area."""
+    for first, last in dips:
+        if start <= last < top - 1:
+            start = last
+        elif top + 1 < first <= end:
+            end = first
+    return start, end
 
 
 def _below(level: Array, bottom: int, rim: float, reach: int) -> slice:

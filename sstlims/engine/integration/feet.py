@@ -14,15 +14,14 @@ from sstlims.engine.trace import Array
 _STEPS = 6
 _FARTHEST = 20
 _AHEAD = 4
-# From this many half widths on, a flank has given way to the baseline.
-_BEYOND = 4
 _OUTWARD = np.arange((_FARTHEST + _AHEAD) * _STEPS + 1) / _STEPS + 1
 
 # Shares of the peak's rise: the slope, per half width, at which a flank has touched down; how far below a level shelf
-# the baseline may still lie; and the steepest slope that a straight baseline may have.
+# the baseline may still lie; the steepest slope that a straight baseline may have; and the most that an arch may bend.
 _TOUCHDOWN = 0.00185
 _SHELF = 0.02
 _GENTLE = 0.05
+_ARCH = 0.02
 # A flank this many times longer than the other is a tail. It is followed lower, since it lengthens the baseline and
 # the same level at its foot would cost more area.
 _TAILING = 1.1
@@ -48,8 +47,8 @@ class Flanks:
         reach[: self._count] *= -1
         self._at = tops[:, None] + reach
         self._signal = self.mean(self._at, halves / 4)
-        self._signal += self._arch(halves) / 2 * reach**2
         self._straight = self._straight_from()
+        self._arched = self._arched_from()
 
     def mean(self, at: Array, radius: Array) -> Array:
         """Of the guide within `radius` of each position; neither need be whole."""
@@ -65,7 +64,8 @@ class Flanks:
         """The starts and the ends, given the slope of the baseline under each peak.
 
         `slope` is the flank's, per half width, and `fall` how much lower it gets in the next four. A flank ends where
-        it has all but stopped falling and bending, where it lies level on a low shelf, or where it runs straight.
+        it has all but stopped falling and bending, where it lies level on a low shelf, or where it runs straight or
+        begins to arch.
         """
         level = self._signal - np.concatenate((slopes, slopes))[:, None] * self._at
         near = _least_ahead(level, _STEPS // 2)
@@ -77,7 +77,7 @@ class Flanks:
         excess = np.maximum(np.maximum(too_steep, too_bent), too_high)
         on_a_shelf = (slope <= touchdown) & (fall > 5 * slope + 3 * noise) & (fall <= _SHELF * self._rise + 3 * noise)
         on_a_slope = self._straight & (slope > touchdown) & (slope <= _GENTLE * self._rise)
-        done = (excess <= 0) | on_a_shelf | on_a_slope
+        done = (excess <= 0) | on_a_shelf | on_a_slope | self._arched
         done[:, _FARTHEST * _STEPS] = True
         steps = done.argmax(axis=1)
         feet = self._under_the_noise(level, steps, self._between_steps(excess, steps))
@@ -100,13 +100,17 @@ class Flanks:
             (later > steps) & (level[rows, later] <= level[rows, steps] + noise), self._at[rows, later], feet
         )
 
-    def _arch(self, halves: Array) -> Array:
-        """How fast the baseline curves down, per sample², where it does so all along both sides of a peak."""
-        beyond = self._signal[:, _BEYOND * _STEPS : 4 * _BEYOND * _STEPS : _STEPS]
-        bends = np.sort(2 * beyond[:, 2:-2] - beyond[:, :-4] - beyond[:, 4:])
-        least = bends[:, bends.shape[1] // 5, None] / (2 * halves) ** 2
-        both = np.maximum(np.minimum(least[: self._count], least[self._count :]), 0)
-        return np.concatenate((both, both))
+    def _arched_from(self) -> Array:
+        """Where the trace curves gently down for longer than a shoulder would: a baseline that arches."""
+        at, signal, noise, both = self._at, self._signal, self._noise, 2 * _STEPS
+        free = np.abs(at[:, both:] - at[:, both - 1 : -1]) > 0.99 * np.abs(at[:, 1:2] - at[:, :1])
+        bends = _bows(signal, _STEPS)
+        margin = np.where(free, np.minimum(bends + 5 * noise, _ARCH * self._rise - bends), np.inf)
+        gentle = _least_ahead(margin, _AHEAD * _STEPS)[:, :-both] >= 0
+        bowed = _bows(signal, both) > 6 * noise + _TOUCHDOWN * self._rise / 10
+        arched = np.zeros(signal.shape, dtype=bool)
+        arched[:, : -2 * both] = gentle & bowed & free[:, both:]
+        return arched
 
     def _straight_from(self) -> Array:
         """Where the next three half widths lie on a line, whatever its slope: a baseline that drifts on its own."""
@@ -122,6 +126,11 @@ class Flanks:
         straight = np.zeros(signal.shape, dtype=bool)
         straight[:, first] = sag <= _TOUCHDOWN * self._rise / 20 + self._noise / 2
         return straight
+
+
+def _bows(signal: Array, steps: int) -> Array:
+    """Twice the height of the trace above the middle of each chord that is `2 * steps` long."""
+    return 2 * signal[:, steps:-steps] - signal[:, : -2 * steps] - signal[:, 2 * steps :]
 
 
 def _room(guide: Guide, tops: Indices) -> list[int]:

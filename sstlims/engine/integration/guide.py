@@ -12,16 +12,24 @@ from sstlims.engine.trace import Array
 
 _POINTS_ACROSS_A_PEAK = 8
 _DIP_IN_WIDTHS = 4
+_ENOUGH_FOR_A_QUANTILE = 1000
+# In deviations of normal noise, from its 5% to its 30% quantile.
+_QUANTILES_APART = 1.12
 
 
 class Guide(NamedTuple):
-    """`smooth` is a moving mean of `bunch` samples, with the negative dips filled in. `drift` is its slow course."""
+    """`smooth` is a moving mean of `bunch` samples, with the negative `dips` filled in. `drift` is its slow course.
+
+    `noise` is the deviation of such means where the trace is quietest, and `scatter` that of all the noise together.
+    """
 
     samples: Samples
     bunch: int
     smooth: Array
     drift: Array
     noise: float
+    scatter: float
+    dips: list[tuple[int, int]]
 
 
 def guide_for(samples: Samples, width: float | None) -> Guide:
@@ -34,7 +42,18 @@ def guide_for(samples: Samples, width: float | None) -> Guide:
     typical = samples.leading_width(0.5) or narrowest
     drift = drift_of(smooth, typical)
     broadest = _DIP_IN_WIDTHS * max(typical, narrowest)
+    dips = []
     for dip, rim in find_dips(smooth[::bunch] - drift[::bunch], noise, 4, broadest / bunch):
         samples_of_dip = slice(max(0, (dip.start - 1) * bunch), dip.stop * bunch)
-        smooth[samples_of_dip] = np.maximum(smooth[samples_of_dip], drift[samples_of_dip] + rim)
-    return Guide(samples, bunch, smooth, drift, noise)
+        filled = samples_of_dip.start + np.flatnonzero(smooth[samples_of_dip] < drift[samples_of_dip] + rim)
+        if len(filled):
+            smooth[filled] = drift[filled] + rim
+            dips.append((filled.item(0), filled.item(-1)))
+    return Guide(samples, bunch, smooth, drift, noise, _scatter(smooth, drift), dips)
+
+
+def _scatter(smooth: Array, drift: Array) -> float:
+    """From the low side of the drift, which peaks do not reach."""
+    step = len(smooth) // _ENOUGH_FOR_A_QUANTILE + 1
+    ranked = np.sort(smooth[::step] - drift[::step])
+    return (ranked.item(len(ranked) * 3 // 10) - ranked.item(len(ranked) // 20)) / _QUANTILES_APART

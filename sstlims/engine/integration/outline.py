@@ -1,7 +1,6 @@
 """Interpolation between a peak's samples."""
 
 import numpy as np
-from scipy.interpolate import CubicSpline
 
 from sstlims.engine.trace import Array
 
@@ -15,6 +14,8 @@ def finer(time: Array, profile: Array, points: int) -> tuple[Array, Array]:
     """A peak with few `points` across its half height gets more, on the cubic spline through its samples."""
     if not _TOO_FEW_FOR_A_CURVE <= points < _ENOUGH_POINTS:
         return time, profile
+    from scipy.interpolate import CubicSpline
+
     steps = np.diff(time)
     # A limit that falls just beside a sample would give the spline a wild slope.
     kept = np.concatenate(([True], steps > 1e-3 * steps.max()))

@@ -6,9 +6,7 @@ import numpy as np
 
 from sstlims.engine.injection import ManualEdit
 from sstlims.engine.integration.areas import Gauge
-from sstlims.engine.integration.automatic import automatic_spans
 from sstlims.engine.integration.manual import with_drop, with_edit
-from sstlims.engine.integration.negatives import spans_of_both_signs
 from sstlims.engine.integration.peak import IntegratedPeak, Integration
 from sstlims.engine.integration.samples import FEWEST_SAMPLES, Indices, Samples, evenly_spaced, without_spikes
 from sstlims.engine.integration.settings import IntegrationSettings
@@ -50,6 +48,10 @@ def integrate(
 
 
 def _found(even: Trace, samples: Samples, settings: IntegrationSettings) -> tuple[list[Span], list[str]]:
+    # These load scipy, which takes longer than the whole of most commands that do not integrate.
+    from sstlims.engine.integration.automatic import automatic_spans
+    from sstlims.engine.integration.negatives import spans_of_both_signs
+
     if any(event.kind == "negative_peaks" for event in settings.events):
         return spans_of_both_signs(even, samples, settings)
     return automatic_spans(even.time, samples, settings)

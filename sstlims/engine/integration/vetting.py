@@ -9,6 +9,7 @@ from sstlims.engine.integration.apexes import Apexes, noise_threshold
 from sstlims.engine.integration.clusters import Cluster
 from sstlims.engine.integration.guide import Guide
 from sstlims.engine.integration.samples import Indices
+from sstlims.engine.trace import Array
 
 # Shares of the run: the half-height width of a hump, and the length from which on a low peak's shape is examined.
 _HUMP = 0.15
@@ -27,6 +28,7 @@ _FEWEST_AROUND = 100
 _QUANTILES = np.array([0.05, 0.4, 0.6, 0.95])
 _QUANTILES_APART = 1.39
 _SKEWED = 2.0
+_FAR_TALLER = 15
 # In deviations: lowest to highest, with a margin.
 _RANGE_OF_NOISE = 10.0
 
@@ -41,8 +43,9 @@ def _humps(guide: Guide, apexes: Apexes, clusters: Sequence[Cluster]) -> list[in
         above = guide.smooth[cuts[0] : cuts[-1]] - np.linspace(first, last, cuts[-1] - cuts[0])
         plinth = float(minimum_filter1d(above, int(_HUMP * count), mode="constant").max())
         inside = np.array(members)
-        sharpest = width[inside[rise[inside] > _WORTH_KEEPING * plinth]].min(initial=np.inf)
         heights = above[apexes.position[inside] - cuts[0]]
+        distinct = rise[inside] > np.maximum(_WORTH_KEEPING * plinth, _RIPPLE * heights)
+        sharpest = width[inside[distinct]].min(initial=np.inf)
         broad = (width[inside] > _SHARP * sharpest) & (np.diff(cuts) > _HUMP * count)
         found += inside[broad & (plinth > _PLINTH * heights)].tolist()
     return found
@@ -74,13 +77,20 @@ def _stands(guide: Guide, apexes: Apexes, cluster: Cluster, member: int, thresho
     height, rise = guide.smooth.item(top) - cluster.level(top), apexes.rise.item(member)
     if height < threshold / 2 or not start < top < end:
         return False
-    share = (end - start) / len(guide.smooth)
-    if share > _LONG and height < tallest * (_RIPPLE if share < 2 * _HUMP else 0.5):
+    if _may_be_an_arc(apexes, member, (end - start) / len(guide.smooth), height / tallest):
         mean = float(guide.smooth[start:end].mean()) - cluster.level((start + end) / 2)
         if mean > _BLUNT * height:
             return False
     least = max(_LEAST_FALL * rise, 4 * guide.noise)
     return _comes_down(guide, top, start, cuts[0], least) and _comes_down(guide, top, end, cuts[-1], least)
+
+
+def _may_be_an_arc(apexes: Apexes, member: int, of_the_run: float, of_the_tallest: float) -> bool:
+    """Long and low, or very long beside sharp peaks. A tall peak that is blunt may only be saturated."""
+    if of_the_run < 2 * _HUMP:
+        return of_the_run > _LONG and of_the_tallest < _RIPPLE
+    sharpest = apexes.width[apexes.rise > _WORTH_KEEPING * apexes.rise[member]].min()
+    return of_the_tallest < _PLINTH or bool(apexes.width[member] > _SHARP * sharpest)
 
 
 def _comes_down(guide: Guide, top: int, cut: int, foot: int, least: float) -> bool:
@@ -101,10 +111,20 @@ def _is_ripple(guide: Guide, apexes: Apexes, cluster: Cluster, member: int, thre
 
 def _is_noise(guide: Guide, apexes: Apexes, member: int) -> bool:
     """Noise need not be the same all through a run, so a marginal peak is held against the trace around it."""
-    top = apexes.position.item(member)
-    reach = int(max(_AROUND * (apexes.front.item(member) + apexes.back.item(member)), _FEWEST_AROUND * guide.bunch))
-    around = slice(max(0, top - reach), top + reach, guide.bunch)
-    ranked = np.sort(guide.smooth[around] - guide.drift[around])
+    ranked = _ranked_around(guide, apexes, member)
     low, below, above, high = ranked[(len(ranked) * _QUANTILES).astype(np.intp)].tolist()
     crowded = high - above > _SKEWED * (below - low)
     return not crowded and apexes.rise.item(member) < _RANGE_OF_NOISE * (below - low) / _QUANTILES_APART
+
+
+def _ranked_around(guide: Guide, apexes: Apexes, member: int) -> Array:
+    """The levels near a maximum, in order. Far taller peaks are left out, unless lesser ones make it one of a crowd."""
+    top, rise = apexes.position.item(member), apexes.rise.item(member)
+    reach = int(max(_AROUND * (apexes.front.item(member) + apexes.back.item(member)), _FEWEST_AROUND * guide.bunch))
+    around = slice(max(0, top - reach), top + reach, guide.bunch)
+    ranked = np.sort(guide.smooth[around] - guide.drift[around])
+    near = apexes.rise[slice(*apexes.position.searchsorted((top - reach, top + reach)))]
+    taller = near[near > 2 * rise]
+    if not len(taller) or taller.min() < _FAR_TALLER * rise:
+        return ranked
+    return ranked[: max(int(ranked.searchsorted(ranked[len(ranked) // 20] + 2 * rise)), len(ranked) // 3)]

@@ -79,6 +79,17 @@ def test_a_peak_on_the_crest_of_a_curved_baseline_keeps_its_own_feet():
     assert_found(peaks_of(trace), THREE[1:2])
 
 
+@pytest.mark.parametrize("centre", [2.5, 5])
+def test_a_peak_does_not_take_in_the_arch_that_it_stands_on(centre):
+    shapes = [Shape(centre, 10, 0.15)]
+    assert_found(peaks_of(trace_of(*shapes, baseline=lambda time: 7 * np.sin(0.3 * time))), shapes, 0.04)
+
+
+def test_an_arch_over_most_of_the_run_is_no_peak():
+    shapes = [Shape(1.5, 10)]
+    assert_found(peaks_of(trace_of(*shapes, baseline=lambda time: 30 * np.sin(0.3 * time))), shapes, 0.02)
+
+
 @pytest.mark.parametrize("apart", [0.062, 0.066, 0.07, 0.075])
 def test_a_pair_with_a_shallow_valley_loses_no_area(apart):
     shapes = Shape(5, 100), Shape(5 + apart, 99)
@@ -117,6 +128,31 @@ def test_a_peak_at_the_quantitation_limit_is_measured_without_bias(hertz):
 def test_negative_dips_neither_count_nor_pull_the_baseline_down(dips):
     trace = trace_of(*THREE, *(Shape(centre, -15) for centre in dips))
     assert_found(peaks_of(trace), THREE)
+
+
+def test_peaks_that_run_into_a_dip_keep_all_that_lies_above_the_baseline():
+    trace = trace_of(Shape(2, 100), Shape(2.08, -200), Shape(2.16, 60, 0.02), hertz=2.5)
+    above = np.maximum(trace.signal, 0) / 2.5
+    peaks = peaks_of(trace)
+    assert areas(peaks) == pytest.approx([above[270:312].sum(), above[312:345].sum()], rel=0.03)
+    assert codes(peaks) == ["BB", "BB"]
+
+
+def test_a_dip_just_after_the_start_of_the_run_is_passed_over():
+    shapes = [Shape(0.36, 100)]
+    assert_found(peaks_of(trace_of(Shape(0.15, -40), *shapes)), shapes)
+
+
+def test_the_peaks_of_a_full_run_do_not_pass_for_noise_that_hides_the_smallest():
+    shapes = [Shape(1 + 1.2 * index, height, 0.06, 1) for index, height in enumerate([1, 800, 20, 100, 8, 2, 800, 400])]
+    assert_found(peaks_of(trace_of(*shapes, hertz=1.6, end=10.6, noise=0.015)), shapes, 0.05)
+
+
+def test_filtered_noise_beside_a_tall_peak_gives_no_peaks():
+    shapes = [Shape(5, 100, 0.15)]
+    for seed in range(5):
+        noise = 0.1 * gaussian_filter1d(np.random.default_rng(seed).normal(size=6001), 8)
+        assert_found(peaks_of(trace_of(*shapes, noise=0, baseline=lambda _, noise=noise: noise)), shapes)
 
 
 @pytest.mark.parametrize("where", [[600], [600, 601], [1500], [2990], [1420, 4000]])
