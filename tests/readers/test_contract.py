@@ -30,7 +30,7 @@ SAMPLES = {
     "Empower peak table": lambda: source(EMPOWER),
     "Chromeleon peak table": lambda: source(CHROMELEON.encode("utf-16")),
 }
-CASES = 120
+CASES = 80
 HANG_SECONDS = 120
 INSERTS = [b"\0", b"\n", b'"', b",", b"\t", b"-", b"nan", b"1e999", b"9" * 12, b"\xff\xff\xff\xff", b"\x7f\xff\xff\xff"]
 

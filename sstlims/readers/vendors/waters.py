@@ -90,18 +90,23 @@ def _read(source: Source, options: ReadOptions) -> list[Run]:
 
 
 def _split(text: str) -> _Parts:
-    numbers = _NUMBERS.search(text)
-    start = numbers.start() if numbers else len(text)
-    names = split_cells(text[:start].strip(), "\t") if "\n" not in text[:start].strip() else []
-    if numbers and (len(names) > 2 or _known(names) == 2 or (names and _QUOTED_ROW.match(text, start))):
-        # The row of values under the names starts with a number, such as a vial's.
-        numbers = _NUMBERS.search(text, numbers.end())
-        start = numbers.start() if numbers else len(text)
+    start = _first_point(text)
     wavelengths = _WAVELENGTHS.search(text, 0, start)
     top = text[: wavelengths.start() if wavelengths else start][:_SAMPLED]
     header = _header([cells for line in top.split("\n") if (cells := split_cells(line, "\t"))])
     listed = split_cells(wavelengths[1], "\t") if wavelengths else []
     return _Parts(header, listed, text[start:], text.count("\n", 0, start) + 1)
+
+
+def _first_point(text: str) -> int:
+    """Where the points start. Under a lone row of names, a row that starts with a number, such as a vial's, is none."""
+    numbers = _NUMBERS.search(text)
+    above = text[: numbers.start()].strip() if numbers else ""
+    if numbers and above and "\n" not in above and not _WAVELENGTHS.match(above):
+        names = split_cells(above, "\t")
+        if len(names) > 2 or _known(names) == 2 or _QUOTED_ROW.match(text, numbers.start()):
+            numbers = _NUMBERS.search(text, numbers.end())
+    return numbers.start() if numbers else len(text)
 
 
 def _header(rows: list[list[str]]) -> dict[str, str]:

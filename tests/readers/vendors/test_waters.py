@@ -37,6 +37,11 @@ def test_a_3d_export_gives_the_nearest_wavelength_and_says_so():
     assert "the nearest to 254 nm" in run.info.assumptions[0]
 
 
+def test_a_3d_export_with_no_header_keeps_its_first_point():
+    text = THREE_D.partition('1"\r')[2].replace("Time\r", "")
+    assert read(text, wavelength=255).channel().trace.signal.tolist() == [2, 5]
+
+
 @pytest.mark.parametrize("wavelength", [None, 280])
 def test_a_3d_export_needs_a_wavelength_that_it_has(wavelength):
     with pytest.raises(InputError, match=r"3 wavelengths from 250 to 260\.002 nm.*--wavelength"):
