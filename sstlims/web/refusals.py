@@ -15,6 +15,7 @@ API_PREFIX = "/api/"
 SETUP_PATH = "/setup"
 
 _OWN_FAULT = "sstlims met a fault of its own. The server's log says where; please report it"
+_NO_ROUTE = {404: "there is nothing at this address", 405: "this address does not take that kind of request"}
 _KINDS: dict[type[Exception], tuple[int, str]] = {
     errors.NotFoundError: (404, "Not found"),
     errors.InputError: (422, "That cannot be used"),
@@ -41,7 +42,7 @@ def status_of(error: Exception) -> int:
 
 def _message(error: Exception) -> str:
     if isinstance(error, HTTPException):
-        return "there is no page at this address" if error.status_code in (404, 405) else error.detail
+        return _NO_ROUTE.get(error.status_code, error.detail)
     return str(error).encode(errors="replace").decode() if isinstance(error, errors.SstlimsError) else _OWN_FAULT
 
 

@@ -2,6 +2,7 @@
 
 import dataclasses
 import math
+import re
 
 import numpy as np
 import pytest
@@ -77,7 +78,7 @@ def test_nothing_is_drawn_that_differs_from_the_stored_figure(reviewer, monkeypa
 
 
 def test_a_trace_that_was_drawn_before_is_refused_once_its_file_is_damaged(reviewer, sqlite_bench):
-    path = reviewer.get(PATH).json()["trace"]
+    path = re.search('data-trace="([^"]*)"', reviewer.get("/sets/S-000001").text)[1]
     assert reviewer.get(path).status_code == 200
     damage(sqlite_bench, "files", "body = CAST(body || ' ' AS BLOB)", "1")
     assert reviewer.get(path).status_code == 409

@@ -86,6 +86,8 @@ def test_an_analyst_drops_files_adjusts_excludes_and_submits(browse, sqlite_benc
     expect(page.get_by_role("alert")).to_contain_text("notes.csv")
     page.get_by_role("button", name="Remove notes.csv").click()
     page.get_by_role("button", name="Move sst_2.csv up").click()
+    page.get_by_label("Place of sst_3.csv").fill("1")
+    page.keyboard.press("Enter")
     shortage = page.get_by_text("The method needs at least 3 suitability injections")
     page.get_by_label("Give every injection one role").select_option("sample")
     expect(shortage).to_contain_text("the set has none")
@@ -95,7 +97,7 @@ def test_an_analyst_drops_files_adjusts_excludes_and_submits(browse, sqlite_benc
     page.get_by_role("button", name="Process", exact=True).click()
     expect(page.get_by_role("heading", level=1)).to_have_text(MARKUP)
     expect(page.locator(".verdict strong")).to_have_text("FAIL")
-    assert [slot.name[4] for slot in stored_set(sqlite_bench).slots] == list("2134")
+    assert [slot.name[4] for slot in stored_set(sqlite_bench).slots] == list("3214")
 
     page.get_by_role("radio", name="sst_4.csv").check()
     expect(page.get_by_role("img", name="Chromatogram of sst_4.csv")).to_be_visible()

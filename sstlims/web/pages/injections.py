@@ -3,7 +3,6 @@
 from starlette.responses import JSONResponse, Response
 
 from sstlims.engine.fields import FIELDS, unit_of
-from sstlims.errors import NotFoundError
 from sstlims.lab import downloads
 from sstlims.lab.chromatograms import outline, run_of
 from sstlims.lab.injections import StoredInjection, other_uses
@@ -39,12 +38,11 @@ def injection(visit: Visiting, id_: str) -> Response:
 
 @area.get("/{id_}/trace", EVERY_ROLE)
 def trace(visit: Visiting, id_: str) -> Response:
-    """The channel's points from `start` to `end`, thinned."""
+    """The channel's points from `start` to `end`, thinned; null for a peak table."""
     with visit.lab.read() as view:
         channel = run_of(view, view.get(StoredInjection, id_).original).channel(visit.query.optional("channel"))
-    if channel.trace is None:
-        raise NotFoundError(f"{id_} is a peak table, with no trace")
-    return JSONResponse(outline(channel.trace, visit.query.number("start"), visit.query.number("end")))
+    start, end = visit.query.number("start"), visit.query.number("end")
+    return JSONResponse(None if channel.trace is None else outline(channel.trace, start, end))
 
 
 @area.get("/{id_}/original", EVERY_ROLE)

@@ -64,8 +64,10 @@ function measures({ lines }) {
 }
 
 export class Chromatogram {
-  // Each of `series` has a name, unit, colour, the path of its `trace` and its `peaks`. The first shows its integration.
+  // Each of `series` has a name, unit, colour and the path of its `trace`. `peaks` and `points` are those of the first.
   series = [];
+  peaks = [];
+  points = null;
   construction = null;
   marks = [];
   range = {};
@@ -83,18 +85,20 @@ export class Chromatogram {
     this.#turn++;
     Object.assign(this.alert, { hidden: false, textContent: message });
     this.plot.hidden = true;
+    this.points = null;
     this.plot.ariaBusy = null;
   }
 
   async show(range = this.range) {
-    const [turn, series] = [++this.#turn, this.series.filter(({ trace }) => trace)];
+    const [turn, series] = [++this.#turn, this.series];
     this.range = range;
     this.plot.ariaBusy = "true";
     const within = range.x ? `&start=${range.x[0].toFixed(9)}&end=${range.x[1].toFixed(9)}` : "";
     try {
       const points = await Promise.all(series.map(({ trace }) => load(trace + within)));
       if (turn !== this.#turn) return;
-      this.loaded = series.map((each, index) => ({ ...each, points: points[index] }));
+      this.loaded = series.map((each, index) => ({ ...each, points: points[index] })).filter((each) => each.points);
+      [this.points] = points;
     } catch (error) {
       return turn === this.#turn && this.fail(error.message);
     }
@@ -111,7 +115,7 @@ export class Chromatogram {
     const x = this.range.x ?? (loaded.length ? [least(all("x")), most(all("x"))] : [0, 1]);
     const y = this.range.y ?? [low - 0.05 * (high - low || 1), high + 0.14 * (high - low || 1)];
     this.view = { x, y };
-    const own = this.series[0].trace ? loaded[0] : null;
+    const own = this.points && { peaks: this.peaks, points: this.points };
     const traces = [
       ...(construction?.areas ?? []).map((area) => line(area.x, area.y, { width: 0 }, { fill: "toself", fillcolor: "#0f766e1c" })),
       ...loaded.toReversed().map(({ points, name, colour }) => ({

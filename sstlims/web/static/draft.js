@@ -96,6 +96,17 @@ function add(found) {
   send();
 }
 
+// The other rows are moved round it, so that it keeps the focus.
+function move(control, index) {
+  const row = control.closest("tr");
+  const others = [...row.parentNode.rows].filter((other) => other !== row);
+  if (Number.isInteger(index) && index >= 0) {
+    row.before(...others.slice(0, index));
+    row.after(...others.slice(index));
+  }
+  row.parentNode.querySelectorAll("[data-place]").forEach((place, at) => (place.value = at + 1));
+}
+
 async function filesUnder(entry) {
   if (entry.isFile) return [[entry.fullPath.slice(1), await new Promise((done, fail) => entry.file(done, fail))]];
   const [reader, found] = [entry.createReader(), []];
@@ -127,6 +138,7 @@ if (document.querySelector(".drop")) {
 document.addEventListener("change", ({ target }) => {
   if (target.matches("[data-adds]")) add([...target.files].map((file) => [file.webkitRelativePath || file.name, file]));
   if (target.matches("[data-redrafts]")) send();
+  if (target.matches("[data-place]")) move(target, target.value - 1);
   if (target.matches("[data-sequence]") && target.files.length) {
     chosen.sequence = new Map([[target.files[0].name, target.files[0]]]);
     send({ proposeAgain: true });
@@ -147,14 +159,12 @@ document.addEventListener("keydown", (event) => {
   if (event.key === "Enter" && event.target.matches(".draft :is(input:not([type=file]), select)")) {
     event.preventDefault();
     if (event.target.matches("input[data-redrafts]")) send();
+    if (event.target.matches("[data-place]")) move(event.target, event.target.value - 1);
   }
 });
 
 document.addEventListener("click", ({ target }) => {
-  if (!target.matches("[data-moves]")) return;
-  const row = target.closest("tr");
-  if (target.dataset.moves === "up" && row.previousElementSibling) row.after(row.previousElementSibling);
-  if (target.dataset.moves === "down" && row.nextElementSibling) row.before(row.nextElementSibling);
+  if (target.matches("[data-moves]")) move(target, target.closest("tr").sectionRowIndex + Number(target.dataset.moves));
 });
 
 // A block copied from a spreadsheet spreads over the cells, or is refused whole if it does not fit.

@@ -10,7 +10,7 @@ if (choice) {
   const show = () => {
     const trace = `${choice.dataset.path}?${new URLSearchParams({ channel: choice.value })}`;
     const { unit } = choice.selectedOptions[0].dataset;
-    chromatogram.series = [{ name: choice.value, unit, trace, peaks: [], colour: SERIES[0] }];
+    chromatogram.series = [{ name: choice.value, unit, trace, colour: SERIES[0] }];
     chromatogram.show({});
   };
   choice.addEventListener("change", show);

@@ -50,9 +50,9 @@ async function update(refocus = false) {
   const figurePath = figure && `${viewer.dataset.path}/${position}/figures/${encodeURIComponent(figure.figure)}?peak=${figure.peak ?? ""}`;
   chromatogram.plot.ariaBusy = "true";
   try {
-    const [construction, ...series] = await Promise.all([figure && load(figurePath), ...positions.map(injection)]);
+    const [construction, own] = await Promise.all([figure && load(figurePath), injection(position)]);
     if (mine !== turn) return;
-    if (peaks.dataset.of !== String(position)) peaks.innerHTML = series[0].table;
+    if (peaks.dataset.of !== String(position)) peaks.innerHTML = own.table;
     peaks.dataset.of = position;
     explain(construction);
     // The second of SERIES is left out, being too like the orange of the baselines.
@@ -60,7 +60,8 @@ async function update(refocus = false) {
     radios.forEach((radio, index) => {
       radio.closest("li").style.setProperty("--series", positions.includes(index) ? colour(positions.indexOf(index)) : "");
     });
-    Object.assign(chromatogram, { construction, series: series.map((each, index) => ({ ...each, colour: colour(index) })) });
+    const series = positions.map((each, index) => ({ ...radios[each].dataset, colour: colour(index) }));
+    Object.assign(chromatogram, { construction, series, peaks: own.peaks });
     await chromatogram.show(refocus ? (construction ? around(construction) : {}) : undefined);
   } catch (error) {
     if (mine !== turn) return;
@@ -122,7 +123,7 @@ document.addEventListener("click", ({ target }) => {
     target.textContent = checked ? "Overlay none" : "Overlay all";
     update();
   } else if (dataset.tool) {
-    takeUp(target === tool || !injections.get(shown())?.trace ? null : target);
+    takeUp(target === tool || !chromatogram.points ? null : target);
   } else if ("enters" in dataset) {
     prepareEdit({});
   }

@@ -1,13 +1,11 @@
 """What the plot of a result asks for: an injection's integration, and the construction behind a figure."""
 
 from dataclasses import asdict
-from urllib.parse import urlencode
 
 from starlette.responses import JSONResponse, Response
 
 from sstlims.engine.fields import format_figure, unit_of
 from sstlims.errors import NotFoundError
-from sstlims.lab.chromatograms import run_of
 from sstlims.lab.constructions import construct
 from sstlims.lab.results import Result, SampleSet, result_of
 from sstlims.lab.view import View
@@ -22,11 +20,13 @@ area = Area("/sets/{id_}/versions/{version}/injections/{position}")
 
 
 def plot_values(result: Result) -> dict[str, object]:
-    """It opens on the first injection with a fault or a manual change, or else the first with a named peak."""
+    """It opens on the first injection with a fault or a manual change, or else the first that was checked."""
     injections, faults = result.evaluation.injections, wording.faults(result.evaluation)
     names = [check.injection for check in faults if check.injection]
     names += [each.name for each in injections if each.edits]
-    names += [each.name for each in injections if any(peak.component for peak in each.peaks)]
+    checked = {name for check in result.evaluation.checks for name in (check.injection, *check.injections)}
+    named = [each.name for each in injections if any(peak.component for peak in each.peaks)]
+    names += sorted(named, key=lambda name: name not in checked)
     first = next((position for position, each in enumerate(injections) if [each.name] == names[:1]), 0)
     return {"path": f"/sets/{result.set}/versions/{result.version}/injections", "first": first}
 
@@ -42,9 +42,7 @@ def _result(view: View, id_: str, version: int, position: int) -> Result:
 def integration(visit: Visiting, id_: str, version: int, position: int) -> Response:
     with visit.lab.read() as view:
         result = _result(view, id_, version, position)
-        item, injection = result.inputs[position], result.evaluation.injections[position]
-        has_trace = run_of(view, item.original).channel(item.channel).trace is not None
-    table = templates.get_template("sets/peaks.html")
+    injection, table = result.evaluation.injections[position], templates.get_template("sets/peaks.html")
     peaks = [
         {
             "name": peak.component,
@@ -55,18 +53,7 @@ def integration(visit: Visiting, id_: str, version: int, position: int) -> Respo
         }
         for peak in injection.peaks
     ]
-    return JSONResponse(
-        {
-            "id": item.injection,
-            "name": item.name,
-            "unit": injection.unit,
-            "trace": f"/injections/{item.injection}/trace?{urlencode({'channel': item.channel})}"
-            if has_trace
-            else None,
-            "peaks": peaks,
-            "table": table.render(injection=injection, tables=Tables(result.evaluation)),
-        }
-    )
+    return JSONResponse({"peaks": peaks, "table": table.render(injection=injection, tables=Tables(result.evaluation))})
 
 
 @area.get("/figures/{name}", EVERY_ROLE)
