@@ -49,7 +49,7 @@ def test_broken_controls_fail_their_own_cases_and_no_others(monkeypatch):
     monkeypatch.setattr("sstlims.lab.results.differences", lambda *_: [])
     monkeypatch.setattr("sstlims.ledger.keys.PublicKey.check", lambda *_: None)
     broken = {
-        "identity.lockout": "logged in, then logged in, then logged in",
+        "identity.lockout": "logged in, then logged in",
         "role.create_set": "analyst, auditor",
         "workflow.locked": "it was allowed",
         "workflow.calculated_again": "it was allowed",

@@ -51,15 +51,16 @@ def login(bench: Bench) -> str:
     return _in_turn(_logs_in(bench), _logs_in(bench, CHOSEN), _logs_in(bench, user="nobody"))
 
 
-@rule(
-    "The right password after 4 failures, after 5, and once unlocked",
-    _MISUSE,
-    "logged in, then refused, then logged in",
-)
+@rule("The right password after 4 failures, and after 5", _MISUSE, "logged in, then refused")
 def lockout(bench: Bench) -> str:
-    before = _after_failures(bench, 4), _after_failures(bench, 5)
+    return _in_turn(_after_failures(bench, 4), _after_failures(bench, 5))
+
+
+@rule("An administrator can unlock an account", _MISUSE, "logged in")
+def unlocked(bench: Bench) -> str:
+    _after_failures(bench, 5)
     bench.do("administrator", access.unlock, "analyst", REASON)
-    return _in_turn(*before, _logs_in(bench))
+    return _logs_in(bench)
 
 
 @rule("A deactivated account cannot log in", _ACCESS, "refused")
