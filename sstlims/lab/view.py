@@ -79,9 +79,9 @@ class View:
     def latest(self, subject: str) -> Checked | None:
         if not subject.isprintable():
             return None
-        row, listed = self.rows.latest(subject), self.rows.subject(subject)
+        row, listed = self.rows.latest(subject)
         latest = None if row is None else self.check(row)
-        if (latest and subject_index(latest.entry)) != (listed and dict(listed)):
+        if (latest and subject_index(latest.entry)) != listed:
             with naming(subject):
                 raise IntegrityError("its listing differs from its latest entry")
         return latest

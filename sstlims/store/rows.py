@@ -12,7 +12,12 @@ from sstlims.ledger.verification import StoredEntry
 from sstlims.store.tables import CONTENTS, entries, links, subjects
 
 _HEAD = select(entries).order_by(entries.c.seq.desc()).limit(1)
-_LATEST = _HEAD.where(entries.c.subject == bindparam("subject"))
+_LISTING = subjects.columns.keys()
+_LATEST = (
+    _HEAD.add_columns(*(column.label(f"listed_{column.name}") for column in subjects.columns))
+    .outerjoin_from(entries, subjects, subjects.c.id == entries.c.subject)
+    .where(entries.c.subject == bindparam("subject"))
+)
 _ENTRY = select(entries).where(entries.c.seq == bindparam("seq"))
 _SUBJECT = select(subjects).where(subjects.c.id == bindparam("id"))
 _CONTENT = {kind: select(table).where(table.c.hash == bindparam("hash")) for kind, table in CONTENTS.items()}
@@ -33,11 +38,16 @@ class Rows:
     def entry(self, seq: int) -> Row[Any] | None:
         return self.connection.execute(_ENTRY, {"seq": seq}).first()
 
-    def latest(self, subject: str) -> Row[Any] | None:
-        return self.connection.execute(_LATEST, {"subject": subject}).first()
+    def latest(self, subject: str) -> tuple[Row[Any] | None, dict[str, Any] | None]:
+        """A subject's last entry and its listing."""
+        row = self.connection.execute(_LATEST, {"subject": subject}).first()
+        if row is None:
+            return None, self.subject(subject)
+        return row, dict(zip(_LISTING, row[len(entries.columns) :], strict=True))
 
-    def subject(self, subject: str) -> Mapping[Any, Any] | None:
-        return self.connection.execute(_SUBJECT, {"id": subject}).mappings().first()
+    def subject(self, subject: str) -> dict[str, Any] | None:
+        row = self.connection.execute(_SUBJECT, {"id": subject}).first()
+        return None if row is None else row._asdict()
 
     def count_entries(self) -> int:
         return self.connection.scalar(select(func.count()).select_from(entries)) or 0

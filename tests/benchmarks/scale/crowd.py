@@ -13,6 +13,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import ExitStack, contextmanager, suppress
 from itertools import cycle
 from queue import Empty, Queue
+from tempfile import TemporaryFile
 
 import httpx
 
@@ -30,12 +31,16 @@ _READING = ("/", "/sets", "/audit", "/audit?action=result", "/audit/export", "/t
 
 @contextmanager
 def _server(home):
+    """Gives its address. Whatever it logs other than a request's line is printed at the end."""
     command = [sys.executable, *COMMAND, "serve", "--home", home, "--port", "0"]
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, stderr=subprocess.PIPE, text=True) as server:
+    with TemporaryFile("w+") as log, subprocess.Popen(command, stdout=log, stderr=subprocess.PIPE, text=True) as server:
         try:
             yield re.search(r"http://[^/]+", server.stderr.readline())[0]
         finally:
             server.terminate()
+            server.wait()
+            log.seek(0)
+            print(*(line for line in log if '"level": "info"' not in line), sep="", end="")
 
 
 class Person:
