@@ -4,7 +4,6 @@ from fastapi import FastAPI
 from fastapi.exceptions import RequestValidationError
 from starlette.exceptions import HTTPException
 
-from sstlims._version import __version__
 from sstlims.errors import SstlimsError
 from sstlims.web.areas import AREAS
 from sstlims.web.logs import RequestLog
@@ -14,7 +13,7 @@ from sstlims.web.shield import Shield
 
 
 def create_app(served: Served) -> FastAPI:
-    app = FastAPI(title="sstlims", version=__version__, openapi_url=None, redirect_slashes=False)
+    app = FastAPI(openapi_url=None, redirect_slashes=False)
     app.router.routes.extend(route for area in AREAS for route in area.routes)
     app.state.served = served
     app.state.menu = [item for area in AREAS for item in area.menu]

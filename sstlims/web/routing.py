@@ -162,8 +162,7 @@ class Area:
 
     def _adding(self, method: str, path: str, rule: Rule, options: dict[str, Any]) -> Callable[[F], F]:
         def add(endpoint: F) -> F:
-            described = {"include_in_schema": self.identify is not by_cookie} | self.options | options
-            route = GuardedRoute(self.prefix + path, endpoint, methods=[method], **described)
+            route = GuardedRoute(self.prefix + path, endpoint, methods=[method], **self.options | options)
             route.rule = rule
             self.routes.append(route)
             return endpoint

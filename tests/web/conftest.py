@@ -1,6 +1,7 @@
 """`client("ana")` and `browse("ana")` are logged in to the lab of `sqlite_bench`; with no name they are not."""
 
 import shutil
+from contextlib import ExitStack
 
 import pytest
 
@@ -15,7 +16,9 @@ def served(sqlite_bench):
 
 @pytest.fixture
 def client(served):
-    return lambda user=None: Client.of(served, user)
+    """Each is entered, so that it keeps one event loop for all of its requests."""
+    with ExitStack() as clients:
+        yield lambda user=None: clients.enter_context(Client.of(served, user))
 
 
 @pytest.fixture(scope="session")

@@ -93,12 +93,11 @@ def test_a_temporary_password_opens_nothing_but_its_change(client, sqlite_bench)
 
 
 def test_no_form_is_taken_without_its_token(client, sqlite_bench):
-    for user in ("admin", *STAFF):
-        browser = client(user)
-        size = sqlite_bench.size()
-        for route in browser.app.routes:
-            if route.methods != {"GET"} and route.rule.identify is by_cookie:
-                path = re.sub(r"\{[^}]*\}", "1", route.path)
-                response = browser.post(path, data={"csrf": "0" * 64}, follow_redirects=False)
-                assert response.status_code == 403, route
-        assert sqlite_bench.size() == size
+    browsers = {roles[0]: client(user) for user, (_, roles) in STAFF.items()} | {"administrator": client("admin")}
+    size = sqlite_bench.size()
+    for route in browsers["analyst"].app.routes:
+        if route.methods != {"GET"} and route.rule.identify is by_cookie:
+            admitted = browsers[min(route.rule.permission.roles, default="analyst")]
+            response = admitted.post(re.sub(r"\{[^}]*\}", "1", route.path), data={"csrf": "0" * 64})
+            assert (response.status_code, "came from another site" in response.text) == (403, True), route
+    assert sqlite_bench.size() == size

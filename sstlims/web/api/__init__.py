@@ -1,6 +1,6 @@
 """The API, version 1. A route, a key or a meaning that has been released is never changed or removed; others may be
 added."""
 
-from sstlims.web.api import description, injections, registers, sets
+from sstlims.web.api import description
 
-AREAS = (registers.area, injections.area, sets.area, description.area)
+AREAS = (*description.DESCRIBED, description.area)
