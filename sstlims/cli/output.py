@@ -71,6 +71,7 @@ def progress_so_far(description: str, total: int | None = None) -> Iterator[Call
     from rich.progress import BarColumn, Progress, TaskProgressColumn, TextColumn, TimeElapsedColumn
 
     columns = TextColumn("{task.description}", markup=False), BarColumn(), TaskProgressColumn(), TimeElapsedColumn()
-    with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
+    terminal = Console(stderr=True)
+    with Progress(*columns, console=terminal, transient=True, redirect_stdout=False, refresh_per_second=3) as bar:
         task = bar.add_task(visible(description), total=total)
         yield lambda done, steps: bar.update(task, completed=done, total=steps)

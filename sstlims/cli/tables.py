@@ -25,10 +25,12 @@ class Column:
 def print_table(
     columns: Sequence[Column], rows: Iterable[Sequence[str | Text]], title: str = "", keys: int = 1
 ) -> None:
-    """Print nothing if there are no rows. Each part of a wide table starts with the first `keys` columns."""
+    """An empty table or column is left out. Each part of a wide table starts with the first `keys` columns."""
     cells = [[styled(cell) if isinstance(cell, str) else cell for cell in row] for row in rows]
     if not cells:
         return
+    used = [index for index in range(len(columns)) if index < keys or any(row[index] for row in cells)]
+    columns, cells = [columns[index] for index in used], [[row[index] for index in used] for row in cells]
     terminal = console()
     extents = [_extent(column, [row[index] for row in cells]) for index, column in enumerate(columns)]
     if title:

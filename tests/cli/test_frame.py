@@ -14,6 +14,7 @@ from sstlims.cli.tables import Column, print_table
 from sstlims.errors import InputError, IntegrityError, WorkflowError
 from tests.cli.examples import write_trace
 from tests.cli.tree import walk
+from tests.lab.bench import PASSWORD
 
 HEAVY = {"sqlalchemy", "alembic", "sqlite3", "fastapi", "uvicorn", "jinja2", "reportlab", "pyhanko", "cryptography"}
 LIST_MODULES = "import atexit, runpy, sys; atexit.register(lambda: print(*sys.modules)); runpy.run_module('sstlims')"
@@ -49,6 +50,13 @@ def test_light_commands_load_no_database_web_or_pdf_code(tmp_path, arguments, al
     loaded = set(done.stdout.splitlines()[-1].split())
     assert "sstlims.cli.app" in loaded
     assert not loaded & {*HEAVY, *also, "sstlims.store", "sstlims.lab", "sstlims.web", "sstlims.reports"}
+
+
+def test_a_lab_command_that_does_not_integrate_or_print_loads_no_scipy_web_or_pdf_code(sqlite_bench):
+    sqlite_bench.processed()
+    command = [sys.executable, "-c", LIST_MODULES, "sign", "submit", "S-000001-v1", "--user", "ana"]
+    done = subprocess.run(command, input=PASSWORD, cwd=sqlite_bench.home, capture_output=True, text=True, check=True)
+    assert not set(done.stdout.splitlines()[-1].split()) & {"scipy", "fastapi", "reportlab", "pyhanko", "alembic"}
 
 
 @pytest.mark.parametrize(
@@ -112,6 +120,11 @@ def test_a_wide_table_is_split_and_no_figure_is_cut(sstlims, capsys):
     assert all(figure in out.split() for figure in figures)
     assert max(map(len, out.splitlines())) <= 80
     assert out.count("Ω") == 40 * out.count("Name")
+
+
+def test_a_column_that_is_empty_is_left_out(sstlims, capsys):
+    print_table([Column("Name"), Column("Remarks"), Column("n", figures=True)], [["a", "", "0"], ["b", "", ""]])
+    assert capsys.readouterr().out.splitlines()[1].split() == ["Name", "n"]
 
 
 def test_progress_goes_to_a_terminal_on_standard_error_only(capsys, monkeypatch):

@@ -15,6 +15,8 @@ from sstlims.lab.access import Credentials, log_in
 from sstlims.lab.equipment import Column
 from sstlims.lab.identity import account
 from sstlims.lab.lab import Lab
+from sstlims.lab.results import SampleSet
+from sstlims.lab.studies.model import Study
 from sstlims.lab.trends import query, systems
 from sstlims.ledger.actions import Role
 from sstlims.readers import read_source
@@ -77,6 +79,12 @@ def test_a_real_lab_is_not_touched(sqlite_bench):
     with pytest.raises(InputError, match="not the demo"):
         building.build(sqlite_bench.home)
     assert sorted(sqlite_bench.home.rglob("*")) == before
+
+
+def test_the_progress_bar_has_a_step_for_each_set_and_each_approval(demo):
+    with Lab.open(demo[0]) as lab, lab.read() as view:
+        sets, studies = list(view.every(SampleSet)), list(view.every(Study))
+    assert len(sets) + sum(each.status == "approved" for each in (*sets, *studies)) == building.SLOW_STEPS
 
 
 def test_an_interrupted_demo_leaves_nothing(tmp_path, monkeypatch):

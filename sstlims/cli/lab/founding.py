@@ -48,9 +48,9 @@ def init(
 
     policy = _policy(time_zone)
     require_free(home)
-    passphrase = _new_passphrase(policy) if protect else None
     if prompts.at_terminal():
         prompts.tell(passwords.rule(policy))
+    passphrase = _new_passphrase(policy) if protect else None
     administrator = NewAccount(user, full_name, prompts.new_secret(f"new password for {user}"))
     create_lab(home, name, administrator, policy, passphrase=passphrase)
     with Lab.open(home) as lab, lab.read() as view:
@@ -71,6 +71,8 @@ def _policy(time_zone: str) -> "Policy":
 def _new_passphrase(policy: "Policy") -> str:
     from sstlims.lab import passwords
 
+    if prompts.at_terminal():
+        prompts.tell("A lost passphrase cannot be recovered, and nothing can be recorded without it.")
     passphrase = prompts.new_secret("new passphrase of the lab key")
     try:
         passwords.require_strong(policy, "", passphrase)

@@ -26,6 +26,9 @@ def secret(what: str) -> str:
     if at_terminal():
         try:
             return getpass.getpass(visible(f"{what[0].upper()}{what[1:]}: "))
+        except KeyboardInterrupt:
+            tell()
+            raise
         except EOFError:
             tell()
             raise InputError(f"the {what} was not given") from None

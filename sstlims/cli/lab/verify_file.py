@@ -1,5 +1,6 @@
 """`sstlims verify FILE`: a PDF, an inspection package or a backup, told apart by content."""
 
+import re
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -67,7 +68,7 @@ def report_on_file(findings: "FileFindings", *, as_json: bool) -> None:
 def _print(findings: "FileFindings") -> None:
     from sstlims.engine.wording import counted
 
-    facts = {key.replace("_", " ").capitalize(): value for key, value in findings.facts.items()}
+    facts = {key.replace("_", " ").capitalize(): _in_words(value) for key, value in findings.facts.items()}
     print_facts(facts | {"Lab key": "\n".join(findings.keys)})
     if findings.records:
         say()
@@ -79,6 +80,10 @@ def _print(findings: "FileFindings") -> None:
         say("\n" + _SOUND[findings.kind].format(entries=findings.entries), "bold green")
     else:
         say(f"\nDO NOT RELY ON IT: {counted(len(findings.problems), 'problem')}.", "bold red")
+
+
+def _in_words(fact: str) -> str:
+    return re.sub(r"^([\d-]{10})T([\d:]{8})\.\d{6}Z$", r"\1 \2 UTC", fact)
 
 
 def _print_standing(record: "Dossier") -> None:

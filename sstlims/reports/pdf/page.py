@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from datetime import datetime
 from typing import cast
 
+from reportlab import rl_config
 from reportlab.lib.colors import HexColor
 from reportlab.platypus import BaseDocTemplate, Frame, PageTemplate
 
@@ -21,6 +22,8 @@ _HEAD = PAGE_HEIGHT - 50
 _FOOT = 54.0
 # reportlab cuts each document's font subset from one shared, seekable copy of the font file.
 _FONT_LOCK = threading.Lock()
+# Spelling compressed streams in ASCII is slow, and makes them a quarter longer.
+rl_config.useA85 = False
 
 
 @dataclass(frozen=True)
