@@ -61,6 +61,9 @@ class RequestLog:
         self.app = app
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] != "http":
+            await self.app(scope, receive, send)
+            return
         status, started = 500, time.monotonic()
 
         async def noting(message: Message) -> None:

@@ -11,7 +11,7 @@ from pathlib import Path
 from playwright.sync_api import sync_playwright
 
 from tests.lab.bench import Bench
-from tests.web.chromium import FLAGS, Visitors, running
+from tests.web.chromium import FLAGS, Visitors, log_in, running
 from tests.web.client import Client, serving
 from tests.web.runs import trace_file
 
@@ -37,7 +37,8 @@ def thread_time(tools):
 def browser_times(bench):
     with running(serving(bench)) as address, sync_playwright() as playwright:
         browser = playwright.chromium.launch(executable_path=shutil.which("chromium"), args=FLAGS)
-        page = Visitors(browser).page(address, "rex")
+        page = Visitors(browser).page(address)
+        log_in(page, "rex")
         tools = page.context.new_cdp_session(page)
         tools.send("Performance.enable", {"timeDomain": "threadTicks"})
         acts = {"page": lambda: page.goto("/sets/S-000001"), "zoom": page.get_by_label("Zoom in").click}

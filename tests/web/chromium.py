@@ -6,7 +6,21 @@ from contextlib import contextmanager
 from sstlims.web import server
 from tests.lab.bench import PASSWORD
 
-FLAGS = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-component-update"]
+# Half of Chromium's CPU time goes on pages of its own toolbar and on spare processes. This list takes the place of
+# Playwright's, so it repeats the features that would use the network or hold back a page.
+_UNUSED = """
+    WebUIOmniboxPopup WebUIOmniboxAimPopup PreloadTopChromeWebUI InitialWebUI WebUIReloadButton RenderDocument
+    SpareRendererForSitePerProcess AutofillServerCommunication AimEnabled HttpsUpgrades HttpsFirstBalancedModeAutoEnable
+    LensOverlay MediaRouter NetworkTimeServiceQuerying OptimizationHints PaintHolding PreconnectToSearch
+    DestroyProfileOnBrowserClose
+"""
+FLAGS = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--disable-background-networking",
+    "--disable-component-update",
+    f"--disable-features={','.join(_UNUSED.split())}",
+]
 
 
 @contextmanager
@@ -32,7 +46,7 @@ class Visitors:
         self._errors = []
         self._refused_pages = set()
 
-    def page(self, address, user=None):
+    def page(self, address):
         context = self.browser.new_context(base_url=address, viewport={"width": 1366, "height": 900})
         context.set_default_timeout(30_000)
         self.contexts.append(context)
@@ -40,10 +54,7 @@ class Visitors:
         context.on("weberror", lambda error: self._errors.append((str(error.error), None)))
         context.on("request", lambda request: self._request(request, address))
         context.on("response", self._response)
-        page = context.new_page()
-        if user:
-            log_in(page, user)
-        return page
+        return context.new_page()
 
     def _console(self, message):
         if message.type == "error":

@@ -5,6 +5,7 @@ import re
 
 from starlette.testclient import TestClient
 
+from sstlims.lab import access, logins
 from sstlims.web import cookies
 from sstlims.web.app import create_app
 from sstlims.web.hosting import Hosting
@@ -14,6 +15,13 @@ from tests.lab.bench import PASSWORD
 
 def serving(bench, hosting=None):
     return Served(bench.home, hosting or Hosting(port=0), lambda _: bench.lab)
+
+
+def login_cookie(bench, user):
+    """A login, without the pages that lead to it."""
+    actor = access.log_in(bench.lab, access.Credentials(user, PASSWORD))
+    with bench.lab.write() as tx:
+        return logins.begin(tx, actor)
 
 
 class Client(TestClient):

@@ -6,7 +6,7 @@ from contextlib import ExitStack
 import pytest
 
 from tests.web.chromium import FLAGS, Visitors, running
-from tests.web.client import Client, serving
+from tests.web.client import Client, login_cookie, serving
 
 
 @pytest.fixture
@@ -15,10 +15,17 @@ def served(sqlite_bench):
 
 
 @pytest.fixture
-def client(served):
+def client(served, sqlite_bench):
     """Each is entered, so that it keeps one event loop for all of its requests."""
+
+    def entered(user=None):
+        made = clients.enter_context(Client.of(served))
+        if user:
+            made.cookies.set("sstlims", login_cookie(sqlite_bench, user), "localhost.local")
+        return made
+
     with ExitStack() as clients:
-        yield lambda user=None: clients.enter_context(Client.of(served, user))
+        yield entered
 
 
 @pytest.fixture(scope="session")
@@ -45,7 +52,14 @@ def visitors(chromium):
 
 
 @pytest.fixture
-def browse(served, visitors):
+def browse(served, visitors, sqlite_bench):
+    def page(user=None):
+        opened = visitors.page(address)
+        if user:
+            opened.context.add_cookies([{"name": "sstlims", "value": login_cookie(sqlite_bench, user), "url": address}])
+            opened.goto("/")
+        return opened
+
     with running(served) as address:
-        yield lambda user=None: visitors.page(address, user)
+        yield page
         visitors.close()

@@ -46,7 +46,7 @@ def test_the_log_is_json_lines_that_hold_no_secret(served, client, sqlite_bench,
     token = tokens.issue(sqlite_bench.lab, Credentials("ana", PASSWORD), "LIMS", 1)[1]
     monkeypatch.setattr(audit, "search", faulty)
     with logging_to(log := io.StringIO()), running(served) as address:
-        browser = client("ana")
+        browser = Client.of(served, "ana")
         client().log_in(PASSWORD, PASSWORD)
         for _ in range(5):
             client().log_in("rex", "Wrong-guess-3")
