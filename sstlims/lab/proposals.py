@@ -99,6 +99,6 @@ def approved_methods(view: View) -> list[MethodVersion]:
 
 def last_set(view: View, user: str, method: MethodVersion | None) -> SampleSet | None:
     """The set whose instrument and column are offered: the user's own latest with this method, or else anyone's."""
-    recent = view.page(SampleSet, SubjectFilter(method=method and method.parent), size=20).items
+    recent = view.page(SampleSet, SubjectFilter(method=method.parent if method else None), size=20).items
     own = (each for each in recent if each.contributors[0] == user)
     return next(own, recent[0] if recent and method else None)

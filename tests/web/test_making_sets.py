@@ -67,6 +67,12 @@ def test_a_file_whose_role_was_never_shown_is_not_recorded(client, sqlite_bench)
     assert stored_set(sqlite_bench) is None
 
 
+def test_removing_a_file_keeps_the_order_of_the_others(client, sqlite_bench):
+    ana, files = client("ana"), sqlite_bench.files()
+    first, second, third = drafted(ana, files)["row"]
+    assert drafted(ana, files[1:], row=[third, first, second])["row"] == [third, second]
+
+
 def test_a_sequence_file_gives_order_roles_and_amounts(client, sqlite_bench):
     ana, files = client("ana"), sqlite_bench.files()
     sequence = [("sequence", ("run.csv", b"file,role,amount:Main\nSTD_3,blank,\nstd_1.csv,check std,0.5\n"))]

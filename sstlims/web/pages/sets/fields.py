@@ -55,8 +55,8 @@ def choices(view: View, visit: Visit, existing: SampleSet | None = None) -> Choi
     versions = {each.id: each for each in proposals.approved_methods(view)}
     if existing:
         versions[existing.method] = view.get(methods.MethodVersion, existing.method)
-    instruments = _in_service(view, equipment.Instrument, existing and existing.instrument)
-    columns = _in_service(view, equipment.Column, existing and existing.column)
+    instruments = _in_service(view, equipment.Instrument, existing.instrument if existing else None)
+    columns = _in_service(view, equipment.Column, existing.column if existing else None)
     if "method" in visit.form:
         heading = _as_typed(visit.form)
     elif existing:

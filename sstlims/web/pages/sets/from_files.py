@@ -33,10 +33,10 @@ def _stored(visit: Visit) -> list[str]:
 
 
 def _rows(view: View, visit: Visit, chosen: fields.Choices) -> dict[str, Proposal]:
-    """By key; in the order of the form if it shows just these injections."""
+    """By key; in the order of the form, unless an injection has come that it does not show."""
     found = {fields.key_of(each.key): each for each in reading.proposed(view, visit.form, _stored(visit), chosen)}
     shown = visit.form.texts("row")
-    return {key: found[key] for key in shown} if sorted(shown) == sorted(found) else found
+    return {key: found[key] for key in shown if key in found} if found.keys() <= set(shown) else found
 
 
 def _draft(visit: Visit, id_: str | None = None) -> Response:
