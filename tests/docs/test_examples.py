@@ -25,6 +25,7 @@ NOT_RUN = {
     r"sstlims serve": "It runs until it is stopped; tests/web/test_hosting.py",
     r"postgresql://|sudo -u postgres": "It needs a site's database; tests/lab/operation/test_postgresql.py",
     r"openssl|check sstlims-": "tests/lab/test_package.py runs it in a package",
+    r"sstlims qualify": "It is slow, and tests/qualification runs it",
     r"curl ": "It has its own test below",
 }
 # These are not commands, nor is a block with no language that never says sstlims.
