@@ -6,8 +6,7 @@ from itertools import pairwise
 import numpy as np
 
 from sstlims.engine.integration.apexes import Apexes, find_apexes, least_threshold, noise_threshold
-from sstlims.engine.integration.clusters import Cluster, find_clusters
-from sstlims.engine.integration.dips import clear_of
+from sstlims.engine.integration.clusters import Cluster, find_clusters, parted_at_dips
 from sstlims.engine.integration.guide import Guide, guide_for
 from sstlims.engine.integration.samples import Indices, Samples
 from sstlims.engine.integration.settings import IntegrationSettings
@@ -42,7 +41,8 @@ def _drawn(time: Array, guide: Guide, apexes: Apexes, settings: IntegrationSetti
         clusters = find_clusters(guide, apexes, walls, to_valley)
         real = real_peaks(guide, apexes, clusters, [settings.value_at(at, "threshold") for at in times])
         if len(real) == len(times):
-            spans = [span for cluster in clusters for span in _spans(cluster, time, guide, apexes, walls)]
+            parts = [part for cluster in clusters for part in parted_at_dips(cluster, apexes, guide.dips)]
+            spans = [span for part in parts for span in _spans(part, time, guide, apexes, walls)]
             return sorted(spans, key=lambda span: span.start), apexes
         apexes = apexes.where(real)
     return [], apexes
@@ -100,9 +100,8 @@ def _spans(cluster: Cluster, time: Array, guide: Guide, apexes: Apexes, walls: I
     for member, (a, b) in zip(members, pairwise(cuts), strict=True):
         share = (apexes.position.item(member) - cuts[0]) / (cuts[-1] - cuts[0])
         truncated = lifts[0] * (1 - share) + lifts[1] * share > _STILL_FALLING * apexes.rise.item(member)
-        start, end = clear_of(guide.dips, a, apexes.position.item(member), b)
-        code = "VB"[a == cuts[0] or start > a] + "VB"[b == cuts[-1] or end < b]
-        spans.append(Span(time.item(start), time.item(end), baseline, code, truncated=truncated))
+        code = "VB"[a == cuts[0]] + "VB"[b == cuts[-1]]
+        spans.append(Span(time.item(a), time.item(b), baseline, code, truncated=truncated))
     return spans
 
 

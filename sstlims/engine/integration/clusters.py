@@ -8,6 +8,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from sstlims.engine.integration.apexes import Apexes
+from sstlims.engine.integration.dips import clear_of
 from sstlims.engine.integration.feet import Flanks
 from sstlims.engine.integration.guide import Guide
 from sstlims.engine.integration.samples import Indices
@@ -58,6 +59,18 @@ def find_clusters(guide: Guide, apexes: Apexes, walls: Indices, to_valley: Seque
     return [
         cluster for group, pair in zip(groups, levels.tolist(), strict=True) for cluster in drawer.draw(group, *pair)
     ]
+
+
+def parted_at_dips(cluster: Cluster, apexes: Apexes, dips: Sequence[tuple[int, int]]) -> Iterator[Cluster]:
+    """The line stays where it is, but no peak reaches into a dip, and none is fused to another across one."""
+    first, cuts = cluster.members[0], list[int]()
+    for member, (a, b) in zip(cluster.members, pairwise(cluster.cuts), strict=True):
+        start, end = clear_of(dips, a, apexes.position.item(member), b)
+        if cuts and cuts[-1] != start:
+            yield Cluster(range(first, member), cuts, cluster.level(cuts[0]), cluster.level(cuts[-1]))
+            first, cuts = member, []
+        cuts += [end] if cuts else [start, end]
+    yield Cluster(range(first, cluster.members.stop), cuts, cluster.level(cuts[0]), cluster.level(cuts[-1]))
 
 
 def _highest_valleys(apexes: Apexes, starts: Array, ends: Array) -> Array:

@@ -50,9 +50,9 @@ def clear_of(dips: Sequence[tuple[int, int]], start: int, top: int, end: int) ->
     """A peak's limits, drawn in to the nearest dip on either side, whose depth would be taken off its area."""
     for first, last in dips:
         if start <= last < top - 1:
-            start = last
+            start = last + 1
         elif top + 1 < first <= end:
-            end = first
+            end = first - 1
     return start, end
 
 

@@ -9,6 +9,7 @@ from scipy.signal import lfilter
 from sstlims.engine.integration import IntegrationSettings, integrate
 from sstlims.engine.trace import Trace
 from sstlims.errors import InputError
+from sstlims.readers import read_file
 from tests.engine.integration.traces import Shape, areas, codes, peaks_of, signal_of, times, trace_of
 
 THREE = (Shape(2.5, 50), Shape(5, 200, tail=1), Shape(7.5, 20, sigma=0.05))
@@ -131,11 +132,17 @@ def test_negative_dips_neither_count_nor_pull_the_baseline_down(dips):
 
 
 def test_peaks_that_run_into_a_dip_keep_all_that_lies_above_the_baseline():
-    trace = trace_of(Shape(2, 100), Shape(2.08, -200), Shape(2.16, 60, 0.02), hertz=2.5)
-    above = np.maximum(trace.signal, 0) / 2.5
+    trace = trace_of(Shape(2, 100), Shape(2.08, -200), Shape(2.16, 60, 0.02))
+    above = np.maximum(trace.signal, 0) / 10
     peaks = peaks_of(trace)
-    assert areas(peaks) == pytest.approx([above[270:312].sum(), above[312:345].sum()], rel=0.03)
+    assert areas(peaks) == pytest.approx([above[1080:1248].sum(), above[1248:1380].sum()], rel=0.01)
     assert codes(peaks) == ["BB", "BB"]
+
+
+def test_a_real_solvent_front_is_not_cancelled_by_the_dip_that_follows_it(test_data):
+    (run,) = read_file(test_data / "corpus/agilent_openlab/allotropy/2023-09-01 08-08-48-04-00-03.dx")
+    trace = run.channel("DAD1B").trace
+    assert max(peak.height for peak in peaks_of(trace)) == pytest.approx(trace.signal.max(), rel=0.03)
 
 
 def test_a_dip_just_after_the_start_of_the_run_is_passed_over():
