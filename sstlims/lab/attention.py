@@ -152,14 +152,19 @@ def _order(inputs: tuple[Input, ...]) -> Iterator[Remark]:
             yield Remark("Out of order", text, True)
 
 
+def _quoted(names: list[str]) -> str:
+    """A channel's name often holds commas."""
+    return listed([f'"{name}"' for name in dict.fromkeys(names)])
+
+
 def _channel(method: Method, stored: _Stored) -> Iterator[Remark]:
     """Where the analyst, and not the method, chose the signal."""
-    taken = list(dict.fromkeys(item.channel for item, _ in stored))
+    taken = [item.channel for item, _ in stored]
     if method.channel and (others := [name for name in taken if method.channel.casefold() not in name.casefold()]):
-        yield Remark("Channel", f"The method names {method.channel}, but the figures are from {listed(others)}.", True)
+        yield Remark("Channel", f"The method names {method.channel}, but the figures are from {_quoted(others)}.", True)
     left = [name for item, injection in stored for name in injection.channels if name != item.channel]
     if left and not method.channel:
-        text = f"The method names none. The figures are from {listed(taken)}, and not from {listed(sorted(set(left)))}."
+        text = f"The method names none. The figures are from {_quoted(taken)}, and not from {_quoted(left)}."
         yield Remark("Channel", text)
 
 

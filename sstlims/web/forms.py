@@ -13,6 +13,8 @@ from sstlims.engine.typed import typed_number
 from sstlims.errors import InputError, SstlimsError
 from sstlims.readers import SourceFile
 
+_OPTION = re.compile(r"(?<!\S)--([a-z][a-z-]+)")
+
 
 @dataclass(frozen=True)
 class Fields:
@@ -74,7 +76,12 @@ def option_label(name: str) -> str:
 
 def in_form_words(text: str) -> str:
     """A reader's message, with each command-line option called by the label of its field."""
-    return re.sub(r"(?<!\S)--([a-z][a-z-]+)", lambda option: f"“{option_label(option[1])}”", text)
+    return _OPTION.sub(lambda option: f"“{option_label(option[1])}”", text)
+
+
+def in_api_words(text: str) -> str:
+    """The same, with each option called by its key."""
+    return _OPTION.sub(lambda option: f"“{option[1].replace('-', '_')}”", text)
 
 
 @contextmanager
@@ -112,7 +119,7 @@ class Refusal:
         else:
             return ""
         self.shown = True
-        return sentence(message)
+        return sentence(in_form_words(message) if isinstance(error, InputError) else message)
 
 
 @dataclass

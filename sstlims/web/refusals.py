@@ -8,6 +8,7 @@ from starlette.requests import Request
 from starlette.responses import JSONResponse, Response
 
 from sstlims import errors
+from sstlims.web.forms import in_api_words
 from sstlims.web.shield import HEADERS
 from sstlims.web.visit import Visit, visit_of
 
@@ -54,8 +55,10 @@ def answer(request: Request, error: Exception) -> Response:
         error = errors.InputError(fault["msg"], place=place or None)
     visit, (status, title) = visit_of(request), _kind(error)
     if request.url.path.startswith(API_PREFIX) or request.headers.get("accept") == "application/json":
-        place = error.place if isinstance(error, errors.InputError) else None
-        response: Response = JSONResponse({"error": _message(error), "place": place}, status)
+        message, place = _message(error), None
+        if isinstance(error, errors.InputError):
+            message, place = in_api_words(message), error.place
+        response: Response = JSONResponse({"error": message, "place": place}, status)
         if status == 401:
             response.headers["WWW-Authenticate"] = "Bearer"
     elif way_in := _way_in(visit, error):

@@ -8,6 +8,7 @@ from sstlims.lab.access import Credentials
 from sstlims.store.tables import subjects
 from tests.lab.bench import METHOD, PASSWORD, STAFF
 from tests.lab.integrity.insider import rows_of, swap
+from tests.web.runs import two_channel_file
 
 # Released routes never change, so a change to this list is a decision.
 ROUTES = """
@@ -111,6 +112,12 @@ def test_every_refusal_has_one_shape_and_leaves_nothing_behind(api, sqlite_bench
     ):
         assert (response.status_code, response.json()) == (status, {"error": response.json()["error"], "place": place})
     assert sqlite_bench.size() == size
+
+
+def test_a_refusal_names_a_key_and_not_an_option_of_the_command_line(api):
+    program = api("ana")
+    placed = slots(uploaded(program, [two_channel_file("two.csv", 1)]))
+    assert program.post("/sets", json=HEADING | {"injections": placed}).json()["error"].endswith("with “channel”")
 
 
 def test_a_damaged_set_is_named_and_never_served(api, sqlite_bench):

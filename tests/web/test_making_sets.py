@@ -102,6 +102,14 @@ def test_files_with_several_channels_need_a_choice(client, sqlite_bench):
     assert "280" in sqlite_bench.read(result_of, stored_set(sqlite_bench)).inputs[0].channel
 
 
+def test_a_stored_injection_that_the_set_could_not_process_stays_out_of_it(client, sqlite_bench):
+    made, ana = sqlite_bench.new_set(), client("ana")
+    (loose,) = sqlite_bench.do("ana", import_injections, "HPLC-1", [two_channel_file("two.csv", 1)])
+    path = f"/sets/{made.id}/add"
+    assert "with “Channel”" in words(record(ana, [], drafted(ana, [], path, injection=loose.id), path))
+    assert stored_set(sqlite_bench) == made
+
+
 def test_a_saved_set_takes_more_files_and_injections_from_no_set(client, sqlite_bench):
     ana, (first, second, third) = client("ana"), sqlite_bench.files()
     record(ana, [first], drafted(ana, [first]) | {"record": "keep"})
