@@ -14,8 +14,8 @@ from sstlims.store.files import write_durably
 
 # In the order of time: the ledger's clock never runs backwards.
 CHAPTERS: tuple[Callable[[Stage], None], ...] = (history.play, study.play, recent_work.play)
-# Ten sets are processed, and eight of them and the study approved.
-SLOW_STEPS = 19
+# Eight sets are processed, and six of them and the study approved.
+SLOW_STEPS = 15
 
 
 def passwords_file(home: Home) -> Path:

@@ -6,7 +6,7 @@ from sstlims.lab.review import APPROVE, REVIEW, SUBMIT
 from sstlims.ledger.actions import Role
 
 EARLIER_COLUMN = "C18-000"
-_WEAR = {EARLIER_COLUMN: (0.43, 0.5), COLUMN: (0.0, 0.08, 0.17, 0.26)}
+_WEAR = {EARLIER_COLUMN: (0.5,), COLUMN: (0.0, 0.12, 0.24)}
 
 
 def play(stage: Stage) -> None:

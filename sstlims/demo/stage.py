@@ -107,8 +107,14 @@ def set_up(home: Path, advance: Callable[[], None]) -> Iterator[Stage]:
         for role in Role:
             if role is not Role.ADMINISTRATOR:
                 _hire(stage, role)
-        details = {"description": "Simulated", "time_zone": "UTC"}
-        stage.do(Role.ADMINISTRATOR, equipment.register, equipment.Instrument, INSTRUMENT, **details)
+        stage.do(
+            Role.ADMINISTRATOR,
+            equipment.register,
+            equipment.Instrument,
+            INSTRUMENT,
+            description="Simulated",
+            time_zone="UTC",
+        )
         stage.do(Role.ANALYST, equipment.register, equipment.Column, COLUMN, description=COLUMN_DESCRIPTION)
         draft = stage.do(Role.ANALYST, methods.draft, simulation.METHOD)
         with signing(lab, stage.credentials(Role.APPROVER), draft.id) as act:
