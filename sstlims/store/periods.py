@@ -10,7 +10,7 @@ from typing import Any
 from sqlalchemy import Connection, Select, bindparam, select
 
 from sstlims.ledger.entries import stamp
-from sstlims.store.tables import entries
+from sstlims.store.tables import entries, unindexed
 
 _MOMENT = bindparam("moment", type_=entries.c.time.type)
 _ONE = select(entries.c.seq).limit(1)
@@ -19,7 +19,7 @@ _FIRST_FROM = _ONE.where(entries.c.time >= _MOMENT).order_by(entries.c.time, ent
 
 _earlier = entries.alias()
 _TIME_BEFORE_IT = select(_earlier.c.time).where(_earlier.c.seq == entries.c.seq - 1).scalar_subquery()
-_STEP_ACROSS = _ONE.where(entries.c.clock_behind == 1, entries.c.time + "" < _MOMENT, _MOMENT <= _TIME_BEFORE_IT)
+_STEP_ACROSS = _ONE.where(entries.c.clock_behind == 1, unindexed(entries.c.time) < _MOMENT, _MOMENT <= _TIME_BEFORE_IT)
 
 
 def entries_around(

@@ -9,7 +9,7 @@ from sqlalchemy import ColumnElement, CompoundSelect, Connection, Select, func, 
 from sstlims.ledger.actions import Action
 from sstlims.ledger.entries import Link, stamp
 from sstlims.store.periods import entries_around
-from sstlims.store.tables import entries, links, subjects
+from sstlims.store.tables import entries, links, subjects, unindexed
 
 _FEW_SETS = 200
 _NEAR_ENTRIES = 20_000
@@ -67,7 +67,8 @@ def _subject_conditions(kind: str, wanted: SubjectFilter) -> list[ColumnElement[
             continue
         value = _storable(value)
         every_version = name == "method" and "-v" not in value
-        column = subjects.c[name]
+        # A batch or a column has far fewer sets than a method.
+        column = unindexed(subjects.c[name]) if every_version and (wanted.batch or wanted.column) else subjects.c[name]
         found.append((column > f"{value}-v") & (column < f"{value}-w") if every_version else column == value)
     return found
 
@@ -93,8 +94,7 @@ def find_entries(connection: Connection, wanted: EntryFilter, before: int | None
         query = query.where(seq.in_(_own_and_about([record], [Link.ABOUT.to(record)])))
     after, end = entries_around(connection, wanted.since, wanted.until)
     before = min((each for each in (before, end) if each is not None), default=None)
-    # Where the days have become a range of entries, appending nothing keeps the database off the index of times.
-    query = query.where(*_within(entries.c.time if after is end is None else entries.c.time + "", wanted))
+    query = query.where(*_within(entries.c.time if after is end is None else unindexed(entries.c.time), wanted))
     query = query if after is None else query.where(seq > after)
     query = (query if before is None else query.where(seq < before)).order_by(seq.desc())
     return query if wanted.sets is None else _of_sets(connection, query, wanted.sets, before, most)
@@ -113,8 +113,8 @@ def _of_sets(
     if most is not None and connection.scalar(ids.offset(_FEW_SETS).limit(1)) is not None:
         top = before or connection.scalar(select(func.max(entries.c.seq))) or 0
         near = query.where(entries.c.seq > top - _NEAR_ENTRIES, _concerns_one_of(ids))
-        if len(connection.scalars(near.with_only_columns(entries.c.seq)).all()) == most:
-            return near
+        if len(found := connection.scalars(near.with_only_columns(entries.c.seq)).all()) == most:
+            return select(entries).where(entries.c.seq.in_(found)).order_by(entries.c.seq.desc())
     targets = ids.with_only_columns(Link.ABOUT.to("") + subjects.c.id)
     return query.where(entries.c.seq.in_(_own_and_about(ids, targets)))
 

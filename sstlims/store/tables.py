@@ -3,7 +3,7 @@
 A table that holds neither is named transient_*. The migrations build the database; a test keeps the two in step.
 """
 
-from sqlalchemy import BigInteger, Column, Index, Integer, LargeBinary, MetaData, Table, Text
+from sqlalchemy import BigInteger, Column, ColumnElement, Index, Integer, LargeBinary, MetaData, Table, Text
 
 from sstlims.ledger.entries import STATE_COLUMNS, Link
 
@@ -82,6 +82,11 @@ logins = Table(
     *(Column(name, NAME, nullable=False) for name in ("seen_at", "hash", "key_id", "signature")),
     Column("body", LargeBinary, nullable=False),
 )
+
+
+def unindexed(column: ColumnElement[str]) -> ColumnElement[str]:
+    """The same text, in a form for which neither database uses the column's index. For where another one is better."""
+    return column + ""
 
 
 def record_tables() -> list[Table]:

@@ -26,6 +26,8 @@ def main():
     if unknown := set(given.parts) - parts.keys():
         parser.error(f"there is no part {unknown.pop()}")
     os.environ.pop(DATABASE_VARIABLE, None)
+    # A parallel worker's processor time could not be counted.
+    os.environ["PGOPTIONS"] = "-c max_parallel_workers_per_gather=0"
     folder, outcomes = given.folder.resolve(), []
     with labs.postgresql(folder) if given.postgresql else nullcontext() as server:
         for name in given.parts or [name for name in parts if server or name != "crowd"]:

@@ -3,7 +3,6 @@
 import os
 import pty
 import re
-import statistics
 import subprocess
 import sys
 import tempfile
@@ -14,6 +13,7 @@ from contextlib import contextmanager, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+import numpy as np
 import psutil
 import psycopg
 
@@ -24,7 +24,7 @@ COMMAND = ("-m", "sstlims")
 
 def met(what, value, most):
     print(f"{what}: {value:.2f}, target {most}{'' if value <= most else '  MISSED'}", flush=True)
-    return value <= most
+    return bool(value <= most)
 
 
 class Clock:
@@ -49,17 +49,17 @@ class Clock:
         return time.process_time() + self.of_sessions()
 
     def medians(self, works, repeats):
-        """In seconds. After one turn that is not counted, the works take turns."""
-        taken = [[] for _ in works]
+        """Each work's processor seconds, and its elapsed ones. After a turn that is not counted, they take turns."""
+        taken = np.empty((repeats, len(works), 2))
         for work in works:
             work()
         self.find_sessions()
-        for _ in range(repeats):
-            for work, seconds in zip(works, taken, strict=True):
-                start = self()
+        for turn in taken:
+            for work, seconds in zip(works, turn, strict=True):
+                start = np.array((self(), time.perf_counter()))
                 work()
-                seconds.append(self() - start)
-        return [statistics.median(seconds) for seconds in taken]
+                seconds[:] = (self(), time.perf_counter()) - start
+        return np.median(taken, axis=0).T
 
 
 @dataclass

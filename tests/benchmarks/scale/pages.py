@@ -85,14 +85,15 @@ class Visitor:
         }
 
 
-def measure(labs, repeats=9, only=""):
+def measure(labs, repeats=7):
     clock, outcomes = Clock(labs.small), []
     with ExitStack() as stack:
         small, large = (
             Visitor(Bench(stack.enter_context(Lab.open(each)))).works() for each in (labs.small, labs.large)
         )
-        for name in (name for name in small if only in name):
-            few, many = clock.medians((small[name], large[name]), repeats)
-            within = met(f"{name}: {few * 1000:.0f} ms, then {many * 1000:.0f} ms; ratio", many / few, 2)
+        for name in small:
+            (few, many), elapsed = clock.medians((small[name], large[name]), repeats)
+            times = f"{few * 1000:.0f} ms, then {many * 1000:.0f} ms (elapsed, {elapsed[1] / elapsed[0]:.1f} times)"
+            within = met(f"{name}: {times}; ratio", many / few, 2)
             outcomes.append(within or name == _READS_THE_TRAIL)
     return outcomes

@@ -25,6 +25,6 @@ def measure(server, sizes=(10, 100), repeats=3):
         bench.approve_method(bench.do("ana", methods.draft, simulation.METHOD))
         works = [partial(_approve, bench, size) for size in sizes]
         works.append(partial(access.prove, bench.lab, Credentials("ana", PASSWORD), signing="lab"))
-        *taken, password = Clock(bench.home).medians(works, repeats)
+        (*taken, password), _ = Clock(bench.home).medians(works, repeats)
     few, many = (seconds - 3 * password for seconds in taken)
     return [met(f"{sizes[0]} injections: {few:.2f} s, {sizes[1]}: {many:.2f} s; ratio", many / few, 12)]
