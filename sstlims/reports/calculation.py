@@ -29,7 +29,8 @@ def described(calculation: Calculation) -> dict[str, object]:
     """For JSON: the figures are keys of the document itself."""
     rest = calculation.model_dump(mode="json", exclude={"title", "figures", "plots"})
     figures = {key: value for key, value in flat(calculation.figures).items() if key != "intervals"}
-    return {"calculator": rest.pop("calculator"), **figures, **rest}
+    inputs = [{"label": label, "read_as": text} for label, text in calculation.inputs.items()]
+    return {"calculator": rest.pop("calculator"), **figures, **rest, "inputs": inputs}
 
 
 def render_calculation(calculation: Calculation, printed_at: datetime) -> bytes:

@@ -95,4 +95,5 @@ def test_a_change_that_is_not_permitted_exits_with_1(sstlims):
 def test_dwell_volume_is_read_from_a_file(sstlims):
     rows = (f"{n / 50},{min(max(n / 50 - 1.25, 0), 10) * 40:.4f}" for n in range(750))
     done = sstlims("calc", "dwell", "flow=800uL/min", "--file", table("Time (min),Signal (mAU)", *rows), "--json")
-    assert (done.json["dwell_volume"], done.json["inputs"]["File"]) == (pytest.approx(1), "data.csv")
+    assert done.json["dwell_volume"] == pytest.approx(1)
+    assert done.json["inputs"][0] == {"label": "File", "read_as": "data.csv"}
