@@ -54,7 +54,8 @@ def test_it_passes_with_a_case_for_every_figure_and_leaves_the_users_lab_alone(t
     assert os.environ["SSTLIMS_DATABASE_URL"] == "any use of this is refused"
     cases = {case["id"]: case for case in found["cases"]}
     assert len(cases) == len(found["cases"])
-    assert all(list(case) == list(vars(PASSED)) and all(case.values()) for case in cases.values())
+    keys = ["id", "requirement", "source", "expected", "observed", "outcome"]
+    assert all(list(case) == keys and all(case.values()) for case in cases.values())
     assert (cases["installation.files"]["outcome"], found["complete"]) == ("not_checked", False)
     assert uncovered(cases) == []
     first = text_of(PdfReader(tmp_path / "out.pdf").pages[0])
