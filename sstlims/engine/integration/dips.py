@@ -15,9 +15,11 @@ _DEEP = 8.0
 _FLAT = 0.25
 # The stretch looked at on either side, in multiples of the distance from the bottom that is tried.
 _BESIDE = np.linspace(1, 2.5, 12)
-_LEAST_BESIDE = 3
 _ON_THE_WAY = np.arange(12)
 _SIDES = np.array([-1, 1])[:, None] * _BESIDE
+# Beside a dip under this share of the run, such as that of the injection, the run's end may cut the stretch short.
+_BRIEF = 0.03
+_LEAST_BESIDE = 3
 
 
 def find_dips(level: Array, noise: float, narrowest: float, broadest: float) -> list[tuple[slice, float]]:
@@ -29,7 +31,8 @@ def find_dips(level: Array, noise: float, narrowest: float, broadest: float) -> 
     offsets = np.rint(reaches[:, None, None] * _SIDES).astype(np.intp)
     places = bottoms[:, None, None, None] + offsets
     beside = np.sort(level.take(places, mode="clip"))
-    outside = (places[..., _LEAST_BESIDE] < 0) | (places[..., _LEAST_BESIDE] >= len(level))
+    needed = np.where(reaches[:, None] < _BRIEF * len(level), places[..., _LEAST_BESIDE], places[..., -1])
+    outside = (needed < 0) | (needed >= len(level))
     rims = beside[..., len(_BESIDE) // 2]
     depths = rims - level[bottoms][:, None, None]
     roughness = np.maximum(beside[..., -2] - beside[..., 0], _DEEP * _FLAT * noise) / np.maximum(depths, noise)

@@ -39,11 +39,10 @@ def guide_for(samples: Samples, width: float | None) -> Guide:
     bunch = int(narrowest / _POINTS_ACROSS_A_PEAK) | 1
     smooth = uniform_filter1d(samples.signal, bunch, mode="nearest")
     noise = float(samples.noise_at(np.array(bunch)))
-    typical = samples.leading_width(0.5) or narrowest
+    typical = max(samples.leading_width(0.5) or 0, narrowest)
     drift = drift_of(smooth, typical)
-    broadest = _DIP_IN_WIDTHS * max(typical, narrowest)
     dips = []
-    for dip, rim in find_dips(smooth[::bunch] - drift[::bunch], noise, 4, broadest / bunch):
+    for dip, rim in find_dips(smooth[::bunch] - drift[::bunch], noise, 4, _DIP_IN_WIDTHS * typical / bunch):
         samples_of_dip = slice(max(0, (dip.start - 1) * bunch), dip.stop * bunch)
         filled = samples_of_dip.start + np.flatnonzero(smooth[samples_of_dip] < drift[samples_of_dip] + rim)
         if len(filled):

@@ -75,6 +75,12 @@ def test_a_broad_peak_among_others_of_its_kind_is_no_hump():
     assert sum(areas(peaks)) == pytest.approx(sum(shape.area for shape in shapes), rel=0.005)
 
 
+@pytest.mark.parametrize("sigma", [0.9, 1.1])
+def test_a_broad_peak_that_was_taken_for_a_hump_is_whole_once_its_width_is_set(sigma):
+    shapes = [Shape(5, 100, sigma)]
+    assert_found(peaks_of(trace_of(*shapes, Shape(4, 20, 0.01)), width=2.2 * sigma), shapes)
+
+
 def test_a_peak_on_the_crest_of_a_curved_baseline_keeps_its_own_feet():
     trace = trace_of(THREE[1], noise=0.01, baseline=lambda time: 50 * np.exp(-0.5 * ((time - 5) / 1.5) ** 2))
     assert_found(peaks_of(trace), THREE[1:2])
