@@ -78,14 +78,17 @@ def _figure(peak: Peak, info: FieldInfo) -> str:
 
 
 def _notes(result: InjectionResult, shown: list[FieldInfo]) -> list[str]:
-    """Flags and the reasons for absent figures, each said once for all the peaks that it concerns."""
+    """Flags, doubts and the reasons for absent figures, each said once for all the peaks that it concerns."""
     concerned: dict[str, list[str]] = defaultdict(list)
     for number, peak in enumerate(result.peaks, 1):
-        absent: dict[str, list[str]] = defaultdict(list)
+        remarks: dict[str, list[str]] = defaultdict(list)
         for info in shown:
             if info.name in peak.missing:
-                absent[peak.missing[info.name]].append(info.label)
-        for text in (*peak.flags, *(f"{listed(labels)} absent: {reason}" for reason, labels in absent.items())):
+                remarks[f"absent: {peak.missing[info.name]}"].append(info.label)
+            elif info.name in peak.doubts and not peak.fault:
+                remarks[f"not to be relied on: {peak.doubts[info.name]}"].append(info.label)
+        faults = [f"Not to be relied on: {peak.fault}"] if peak.fault else []
+        for text in (*faults, *peak.flags, *(f"{listed(labels)} {remark}" for remark, labels in remarks.items())):
             concerned[text].append(str(number))
     notes = [f"Peak{'s' * (len(numbers) > 1)} {', '.join(numbers)}: {text}" for text, numbers in concerned.items()]
     return notes + [f"{name} absent: {reason}" for name, reason in result.missing.items()]

@@ -96,3 +96,9 @@ def test_a_new_method_is_refused_for_an_unknown_template_or_an_empty_trace(sstli
     assert '"assay"' in sstlims("method", "new", "m.toml", "--template", "asay").err
     assert "no peak" in sstlims("method", "new", "m.toml", "--from", write_trace("a.csv", peaks=[])).err
     assert not Path("m.toml").exists()
+
+
+def test_peaks_says_which_figures_are_not_to_be_relied_on(sstlims):
+    assert "relied on" not in sstlims("peaks", write_trace("whole.csv")).out
+    cut = write_trace("cut.csv", ((2.0, 40), (5 - 1.5 * SIGMA, 100)))
+    assert "Peak 2: Not to be relied on: the trace starts or stops within it" in sstlims("peaks", cut).out

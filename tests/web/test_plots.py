@@ -11,6 +11,7 @@ from sstlims.engine.injection import Preparation
 from sstlims.engine.trace import Trace
 from sstlims.lab import constructions, results, sample_sets
 from sstlims.lab.chromatograms import outline
+from tests.lab import study_sets
 from tests.web.runs import PAIR_METHOD, SIGMA, approve_method, damage, pair_files
 
 PATH = "/sets/S-000001/versions/1/injections/1"
@@ -97,3 +98,13 @@ def test_a_million_points_are_thinned_without_losing_an_apex_and_zooming_brings_
 @pytest.mark.parametrize(("start", "end"), [(7, 9), (-3, -1), (2, 1)])
 def test_a_range_outside_the_run_is_no_fault(start, end):
     assert len(outline(Trace(np.linspace(0, 5, 9000), np.zeros(9000)), start, end)["x"]) <= 1
+
+
+def test_a_figure_that_is_not_to_be_relied_on_says_so_without_a_limit_on_it(client, sqlite_bench):
+    approve_method(sqlite_bench, PAIR_METHOD)
+    sqlite_bench.processed(method="Pair")
+    table = client("rex").get(PATH).json()["table"]
+    assert "Not to be relied on" not in table
+    sqlite_bench.processed([study_sets.injection(sqlite_bench, "suitability", 100, end=3.06)[0]], method="Pair")
+    table = client("rex").get("/sets/S-000002/versions/1/injections/0").json()["table"]
+    assert "(?) Not to be relied on: the trace starts or stops within it" in table

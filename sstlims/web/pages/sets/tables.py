@@ -37,7 +37,8 @@ class Tables(Figures):
         text, note = format_figure(value, self.info(name)), owner.missing.get(name, "")
         if isinstance(owner, Peak) and value is not None:
             text = f"{ORIGIN_MARKS.get(owner.origins.get(name, ''), '')} {text}".strip()
-            note = owner.fault or owner.doubts.get(name, "")
+            if doubt := owner.fault or owner.doubts.get(name):
+                text, note = f"{text} (?)", f"not to be relied on: {doubt}"
         return Cell(text, self.status(injection, peak, name), note, (self.positions[injection.name], peak, name))
 
     def members(self, summary: Summary) -> list[tuple[InjectionResult, int | None]]:
