@@ -22,6 +22,9 @@ _UNDERCUT = 0.0005
 _HUMP = 3.5
 # A valley more than this many times the rise of the peaks that reach it is not made by their overlap.
 _EXPLAINED = 2.0
+# A foot that is nothing to a tall peak lifts the line under a small one fused to it. So a flank is followed down as if
+# its peak were at most this many times the smallest on its line.
+_DWARFED = 50
 
 
 class Cluster(NamedTuple):
@@ -48,17 +51,36 @@ def find_clusters(guide: Guide, apexes: Apexes, walls: Indices, to_valley: Seque
     position, last = apexes.position, len(guide.drift) - 1
     before, after = np.maximum(position - 1, 0), np.minimum(position + 1, last)
     slopes = (guide.drift[after] - guide.drift[before]) / (after - before)
-    for _ in range(2):
-        starts, ends = _clear_of_humps(apexes, *flanks.feet(slopes))
-        groups = _groups(apexes, starts, ends, walls)
-        limits, levels = _anchors(guide, apexes, flanks, groups)
-        chords = (levels[:, 1] - levels[:, 0]) / np.maximum(limits[:, 1] - limits[:, 0], 1)
-        slopes = np.repeat(chords, [len(group.members) for group in groups])
-    highest = np.where(to_valley, -np.inf, _highest_valleys(apexes, starts, ends))
-    drawer = _Drawer(guide, apexes, highest.tolist())
-    return [
-        cluster for group, pair in zip(groups, levels.tolist(), strict=True) for cluster in drawer.draw(group, *pair)
-    ]
+    feet = _clear_of_humps(apexes, *flanks.feet(slopes, apexes.rise))
+    near, _, slopes = _grouped(guide, apexes, flanks, walls, feet)
+
+    def drawn(scales: Array) -> list[Cluster]:
+        feet = _clear_of_humps(apexes, *flanks.feet(slopes, scales))
+        groups, levels, _ = _grouped(guide, apexes, flanks, walls, feet)
+        drawer = _Drawer(guide, apexes, np.where(to_valley, -np.inf, _highest_valleys(apexes, *feet)).tolist())
+        return [each for group, pair in zip(groups, levels.tolist(), strict=True) for each in drawer.draw(group, *pair)]
+
+    # Only a line whose feet are low enough shows which of the peaks that are near each other are fused.
+    clusters = drawn(trial := _scales(apexes, near))
+    scales = _scales(apexes, clusters)
+    return drawn(scales) if (scales > trial).any() else clusters
+
+
+def _scales(apexes: Apexes, lines: Sequence[Cluster] | Sequence[_Group]) -> Array:
+    scales = apexes.rise.copy()
+    for fused in (scales[line.members.start : line.members.stop] for line in lines if len(line.members) > 1):
+        np.minimum(fused, _DWARFED * fused.min(), out=fused)
+    return scales
+
+
+def _grouped(
+    guide: Guide, apexes: Apexes, flanks: Flanks, walls: Indices, feet: tuple[Array, Array]
+) -> tuple[list[_Group], Array, Array]:
+    """The groups that these feet make, the signal at the ends of each, and the slope of the line under each peak."""
+    groups = _groups(apexes, *feet, walls)
+    limits, levels = _anchors(guide, apexes, flanks, groups)
+    chords = (levels[:, 1] - levels[:, 0]) / np.maximum(limits[:, 1] - limits[:, 0], 1)
+    return groups, levels, np.repeat(chords, [len(group.members) for group in groups])
 
 
 def parted_at_dips(cluster: Cluster, apexes: Apexes, dips: Sequence[tuple[int, int]]) -> Iterator[Cluster]:

@@ -47,7 +47,7 @@ class Flanks:
         reach[: self._count] *= -1
         self._at = tops[:, None] + reach
         self._signal = self.mean(self._at, halves / 4)
-        self._straight = self._straight_from()
+        self._sag = self._sag_from()
         self._arched = self._arched_from()
 
     def mean(self, at: Array, radius: Array) -> Array:
@@ -60,8 +60,8 @@ class Flanks:
         total: Array = self._sums[whole] + (at + 0.5 - whole) * self._smooth[whole]
         return total
 
-    def feet(self, slopes: Array) -> tuple[Array, Array]:
-        """The starts and the ends, given the slope of the baseline under each peak.
+    def feet(self, slopes: Array, scales: Array) -> tuple[Array, Array]:
+        """The starts and the ends, given the baseline's slope under each peak and the rise that judges its touchdown.
 
         `slope` is the flank's, per half width, and `fall` how much lower it gets in the next four. A flank ends where
         it has all but stopped falling and bending, where it lies level on a low shelf, or where it runs straight or
@@ -70,13 +70,13 @@ class Flanks:
         level = self._signal - np.concatenate((slopes, slopes))[:, None] * self._at
         near = _least_ahead(level, _STEPS // 2)
         slope, fall = 2 * (level - near), level - _least_ahead(near, _AHEAD * _STEPS, _STEPS // 2)
-        touchdown, noise = _TOUCHDOWN * self._rise, self._noise
+        touchdown, noise = _TOUCHDOWN * np.concatenate((scales, scales))[:, None], self._noise
         too_steep = slope - np.maximum((touchdown + 2.5 * noise) * self._tail, 1.5 * noise)
         too_bent = slope - fall / 2 - np.maximum(touchdown / 4, 2.5 * noise)
         too_high = (fall - 2.2 * touchdown - 3 * noise) / 2
         excess = np.maximum(np.maximum(too_steep, too_bent), too_high)
         on_a_shelf = (slope <= touchdown) & (fall > 5 * slope + 3 * noise) & (fall <= _SHELF * self._rise + 3 * noise)
-        on_a_slope = self._straight & (slope > touchdown) & (slope <= _GENTLE * self._rise)
+        on_a_slope = (self._sag <= touchdown / 20 + noise / 2) & (slope > touchdown) & (slope <= _GENTLE * self._rise)
         done = (excess <= 0) | on_a_shelf | on_a_slope | self._arched
         done[:, _FARTHEST * _STEPS] = True
         steps = done.argmax(axis=1)
@@ -112,8 +112,8 @@ class Flanks:
         arched[:, : -2 * both] = gentle & bowed & free[:, both:]
         return arched
 
-    def _straight_from(self) -> Array:
-        """Where the next three half widths lie on a line, whatever its slope: a baseline that drifts on its own."""
+    def _sag_from(self) -> Array:
+        """How far the next three half widths are from a line of any slope, as of a baseline that drifts on its own."""
         at, signal = self._at, self._signal
         first, last = slice(None, -3 * _STEPS), slice(3 * _STEPS, None)
         run = at[:, last] - at[:, first]
@@ -123,9 +123,9 @@ class Flanks:
             middle = slice(step, step - 3 * _STEPS)
             off = signal[:, first] + slope * (at[:, middle] - at[:, first]) - signal[:, middle]
             sag = np.maximum(sag, np.abs(off))
-        straight = np.zeros(signal.shape, dtype=bool)
-        straight[:, first] = sag <= _TOUCHDOWN * self._rise / 20 + self._noise / 2
-        return straight
+        sags = np.full(signal.shape, np.inf)
+        sags[:, first] = sag
+        return sags
 
 
 def _bows(signal: Array, steps: int) -> Array:

@@ -3,6 +3,7 @@ from itertools import pairwise
 
 import numpy as np
 import pytest
+from scipy.integrate import quad
 from scipy.ndimage import gaussian_filter1d
 from scipy.signal import lfilter
 
@@ -59,6 +60,15 @@ def test_a_drifting_baseline_is_followed(baseline):
 def test_a_peak_that_makes_no_maximum_on_a_steep_gradient_is_found():
     shapes = [Shape(3, 100), Shape(7, 0.5)]
     assert_found(peaks_of(trace_of(*shapes, baseline=lambda time: 20 * time)), shapes, 0.02)
+
+
+@pytest.mark.parametrize("tail", [0, 0.6, 1.5])
+@pytest.mark.parametrize("percent", [0.07, 0.2, 1])
+def test_the_foot_of_a_tall_peak_does_not_lift_the_line_under_an_impurity_fused_to_it(tail, percent):
+    shapes = Shape(2.9, 2.5 * percent, 0.032, tail), Shape(3.1, 250, 0.032, tail)
+    impurity, _ = peaks_of(trace_of(*shapes, noise=0.002))
+    up_to_the_drop = sum(shape.area * quad(shape.density, 2, impurity.end)[0] for shape in shapes)
+    assert (impurity.code, impurity.area) == ("BV", pytest.approx(up_to_the_drop, rel=0.04))
 
 
 def test_the_hump_of_a_gradient_is_baseline():
