@@ -1,0 +1,3 @@
+from tests.cli.conftest import sstlims
+
+__all__ = ["sstlims"]
