@@ -71,6 +71,15 @@ def timeline(view: View, subject: str) -> list[Checked]:
     return sorted({checked.entry.seq: checked for checked in found}.values(), key=lambda checked: checked.entry.seq)
 
 
+def require_intact(view: View, subject: str) -> None:
+    """Raise unless its timeline, and every record and file that an entry of it names, pass their checks."""
+    entries = [checked.entry for checked in timeline(view, subject)]
+    for hash_ in {hash_ for entry in entries for hash_ in entry.linked(Link.RECORD)}:
+        view.sealed_record(hash_)
+    for hash_ in {hash_ for entry in entries for hash_ in entry.linked(Link.FILE)}:
+        view.blob(Link.FILE, hash_)
+
+
 def as_of(view: View, kind: type[S], subject: str, moment: datetime) -> S | None:
     """The subject as it stood just before a moment, if it existed then."""
     entry = last_before(view, subject, moment)

@@ -1,4 +1,4 @@
-"""All that the page of a result rests on, checked; and the exceptions that it opens with."""
+"""All that a result rests on, checked before it is shown; and the exceptions that it is shown with."""
 
 from collections import defaultdict
 from collections.abc import Iterator

@@ -4,8 +4,10 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 from sstlims.errors import NotFoundError
-from sstlims.lab import attention, results, set_report
+from sstlims.lab import results, set_report
+from sstlims.lab.attention import Remark
 from sstlims.lab.dossier import Dossier, Rerun
+from sstlims.lab.evidence import evidence
 from sstlims.lab.studies import report, standing, work
 from sstlims.lab.studies.model import Study
 from sstlims.lab.view import View
@@ -24,13 +26,12 @@ class Procedure:
     rerun: Callable[[View, str], Rerun]
     software: Callable[[View, str], dict[str, str]]
     render: Callable[[View, str, int, Control], bytes]
-    remarks: Callable[[View, str], list[attention.Remark]]
+    remarks: Callable[[View, str], list[Remark]]
     objections: Callable[[View, str, bool], list[str]] = lambda _view, _id, _approving: []
 
 
-def _set_remarks(view: View, id_: str) -> list[attention.Remark]:
-    sample_set = view.get(results.SampleSet, id_)
-    return attention.remarks(view, sample_set, results.result_of(view, sample_set))
+def _set_remarks(view: View, id_: str) -> list[Remark]:
+    return evidence(view, view.get(results.SampleSet, id_)).exceptions
 
 
 PROCEDURES = {

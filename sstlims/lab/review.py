@@ -33,6 +33,8 @@ APPROVE = Step("approve", Action.APPROVED, ("reviewed",), "approved", "Approved 
 REJECT = Step("reject", Action.REJECTED, ("submitted", "reviewed"), "rejected", "Rejected this result")
 INVALIDATE = Step("invalidate", Action.INVALIDATED, ("approved",), "invalidated", "Invalidated this approved result")
 STEPS = {step.name: step for step in (SUBMIT, REVIEW, APPROVE, REJECT, INVALIDATE)}
+# These need the record whole. The other two must stay open when a part of it is damaged.
+VOUCHING = (SUBMIT, REVIEW, APPROVE)
 
 
 def meaning(step: Step, dossier: Dossier) -> str:
@@ -92,16 +94,15 @@ def sign(signing: Signing, step: Step, id_: str, seen: str, comment: str = "") -
     dossier = procedures.dossier(tx, id_)
     if refusal := obstacle(tx, account(tx, signing.proof.actor.user), step, dossier):
         raise refusal
-    if step in (SUBMIT, REVIEW, APPROVE):
+    if step in VOUCHING:
+        statements(tx, dossier)
+        audit.require_intact(tx, dossier.id)
         for objection in procedures.PROCEDURES[dossier.kind].objections(tx, dossier.id, step is APPROVE):
             raise WorkflowError(f"{dossier.record_id} cannot be {step.leads_to}: {objection}")
     if needs_comment(step, dossier) and not comment.strip():
         why = "approving a result that did not pass" if step is APPROVE else f"to {step.name} a result"
         raise InputError(f"{why} needs one", place="comment")
     comment = paragraph(comment, "comment", required=needs_comment(step, dossier))
-    if step in (REVIEW, APPROVE):
-        statements(tx, dossier)
-        audit.timeline(tx, dossier.id)
     signed = signing.sign(step.action, dossier, seen, meaning(step, dossier), comment)
     dossier = dossier.changed(status=step.leads_to, signatures=(*dossier.signatures, signed))
     links = [Link.SIGNATURE.to(signed.hash)]

@@ -53,6 +53,12 @@ class Signing:
             raise NotPermittedError("your password was reset, and a second person must confirm it before you can sign")
         return by
 
+    def require_standing(self, subject: str, shown: str) -> None:
+        """Another's signature leaves the hash as it is, but can change what this one means and does."""
+        latest = self.tx.latest(subject)
+        if latest and latest.entry.new["status"] != shown:
+            raise WorkflowError(f"{subject} has moved on since it was shown to you; look at it again")
+
     def sign(self, action: Action, subject: Signable, seen: str, meaning: str, comment: str) -> Signed:
         """Sign the subject's record, if it is the one whose hash (or its beginning) the signer has `seen`."""
         by, latest, seen = self.authorise(action), self.tx.latest(subject.id), seen.strip().lower()

@@ -175,7 +175,7 @@ def _sign(
     seen = hash_to_sign(version.id, version.record, typed_hash, version_named=named)
     meaning = methods.APPROVAL_MEANING if approving else methods.RETIREMENT_MEANING
     statement = f"Record   {version.id}  {version.name}", f"SHA-256  {version.record}", f"Meaning  {meaning}"
-    with session.signing(version.id, *statement) as act:
+    with session.signing(version, *statement) as act:
         version = (methods.approve if approving else methods.retire)(act, version.id, seen, comment)
         site, signed = act.tx.site, statements(act.tx, version)
     if as_json:

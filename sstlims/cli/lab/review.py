@@ -104,7 +104,7 @@ def _sign(session: Session, name: str, record: str, comment: str, typed_hash: st
             raise WorkflowError(f"{record} has been superseded by {dossier.record_id}; look at that version first")
         seen = hash_to_sign(dossier.record_id, dossier.version().record, typed_hash, version_named=version is not None)
         statement = _statement(view, step, dossier)
-    with session.signing(dossier.id, *statement) as act, progress("Signing"):
+    with session.signing(dossier, *statement) as act, progress("Signing"):
         dossier = review.sign(act, step, dossier.id, seen, comment)
         site, said = act.tx.site, statements(act.tx, dossier)[-1]
     if as_json:
@@ -121,11 +121,15 @@ def _statement(view: "View", step: "Step", dossier: "Dossier") -> list[str]:
     from sstlims.lab import procedures, review
     from sstlims.reports.wording import STATUS_WORDS
 
-    remarks = procedures.PROCEDURES[dossier.kind].remarks(view, dossier.id)
+    remarks = procedures.PROCEDURES[dossier.kind].remarks(view, dossier.id) if step in review.VOUCHING else []
     return [
         f"Record   {dossier.record_id}  {dossier.name}",
         f"Verdict  {STATUS_WORDS[dossier.version().verdict]}",
-        *(f"Note     {remark.topic}: {remark.text}" for remark in remarks if remark.grave),
+        *(
+            f"Note     {remark.topic}: {remark.text}".replace("\n", "\n" + " " * 9)
+            for remark in remarks
+            if remark.grave
+        ),
         f"SHA-256  {dossier.record}",
         f"Meaning  {review.meaning(step, dossier)}",
     ]

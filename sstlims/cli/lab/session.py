@@ -25,7 +25,7 @@ if TYPE_CHECKING:
     from sstlims.lab.access import Credentials
     from sstlims.lab.identity import Actor
     from sstlims.lab.lab import Lab
-    from sstlims.lab.signatures import Signing
+    from sstlims.lab.signatures import Signable, Signing
     from sstlims.lab.transaction import Transaction
     from sstlims.lab.view import View
 
@@ -107,7 +107,7 @@ class Session:
             yield tx
 
     @contextmanager
-    def signing(self, subject: str, *statement: str) -> Iterator["Signing"]:
+    def signing(self, shown: "Signable", *statement: str) -> Iterator["Signing"]:
         """Show the lines of `statement`, which say what is signed and what that means, then ask for the credentials."""
         from sstlims.lab.signatures import signing
 
@@ -115,7 +115,8 @@ class Session:
         if prompts.at_terminal():
             for line in (*statement, "Your password is your electronic signature. Press Ctrl+C to leave it unsigned."):
                 prompts.tell(line)
-        with signing(self.lab, self.credentials(), subject) as act:
+        with signing(self.lab, self.credentials(), shown.id) as act:
+            act.require_standing(shown.id, shown.status)
             yield act
 
 

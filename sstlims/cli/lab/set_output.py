@@ -19,6 +19,7 @@ if TYPE_CHECKING:
     from sstlims.lab.view import View
 
 _HEADING = ("name", "batch", "method", "method_name", "instrument", "column")
+_AMONG_THE_NOTES = ("Notice", "Data warning")
 
 
 def verdict_text(dossier: "Dossier") -> Text:
@@ -44,12 +45,11 @@ def print_outcome(view: "View", sample_set: "SampleSet", as_json: bool, pdf: Pat
 
 def print_set(view: "View", sample_set: "SampleSet", version: int | None, as_json: bool) -> None:
     from sstlims.cli.evaluation import print_evaluation
-    from sstlims.lab import attention
-    from sstlims.lab.results import result_of
+    from sstlims.lab.evidence import evidence
     from sstlims.lab.signatures import statements
 
-    result = result_of(view, sample_set, version) if sample_set.versions or version is not None else None
-    remarks = attention.remarks(view, sample_set, result) if result else []
+    shown = evidence(view, sample_set, version) if sample_set.versions or version is not None else None
+    result, remarks = (shown.result, shown.exceptions) if shown else (None, [])
     current = result is None or result.id == sample_set.record_id
     signed = statements(view, sample_set) if current else []
     slots = result.inputs if result else sample_set.slots
@@ -64,7 +64,7 @@ def print_set(view: "View", sample_set: "SampleSet", version: int | None, as_jso
         return
     _print_heading(view, sample_set, result)
     print_signatures(view.site, signed)
-    print_remarks(remarks)
+    print_remarks([remark for remark in remarks if remark.topic not in _AMONG_THE_NOTES])
     columns = [Column("#", figures=True), *map(Column, ("Injection", "Role", "Preparation", "Id"))]
     print_table(columns, (_slot_row(number, slot) for number, slot in enumerate(slots, 1)), "Injections", keys=2)
     if result:
@@ -107,7 +107,8 @@ def print_remarks(remarks: "list[Remark]") -> None:
     if remarks:
         say("\nExceptions, for the reviewer's attention", "bold")
     for remark in remarks:
-        say(f"{'!' if remark.grave else '-'} {remark.topic}: {remark.text}", "bold red" if remark.grave else "")
+        line = f"{'!' if remark.grave else '-'} {remark.topic}: {remark.text}"
+        say(line.replace("\n", "\n    "), "bold red" if remark.grave else "")
 
 
 def _slot_row(number: int, slot: "Slot") -> list[str]:

@@ -1,8 +1,14 @@
 from pathlib import Path
 
+import pytest
+
 from sstlims.cli.lab import prompts
-from sstlims.lab import results
+from sstlims.errors import IntegrityError
+from sstlims.lab import methods, results, sample_sets
+from sstlims.ledger.entries import Link
+from sstlims.store.tables import CONTENTS
 from tests.lab.bench import METHOD, PASSWORD
+from tests.lab.integrity.insider import altered, rows_of, swap
 
 
 def test_a_terminal_shows_the_meaning_and_hash_before_the_password(by, sqlite_bench, monkeypatch, capsys):
@@ -59,3 +65,34 @@ def test_a_method_is_revised_compared_approved_and_retired(by):
     retired = by("abe", "method", "retire", "M-0001-v2", "--reason", "Withdrawn", "--json").json
     assert (retired["status"], retired["signature"]["comment"]) == ("retired", "Withdrawn")
     assert [each["status"] for each in by("aud", "method", "list", "--json").json["methods"]] == ["retired"] * 2
+
+
+def test_a_draft_that_is_approved_while_the_password_is_typed_is_not_turned_down(by, sqlite_bench, monkeypatch):
+    draft = sqlite_bench.do("ana", methods.draft, METHOD.replace("1.5", "1.4"), "Tighter")
+    monkeypatch.setattr(prompts, "at_terminal", lambda: True)
+    monkeypatch.setattr("getpass.getpass", lambda _: sqlite_bench.approve_method(draft) and PASSWORD)
+    assert "has moved on" in by("abe", "method", "retire", draft.id, "--reason", "Not needed", status=2).err
+
+
+def test_a_signer_is_told_of_an_exclusion_that_turned_no_verdict(by, sqlite_bench, monkeypatch, capsys):
+    made, seen = sqlite_bench.processed(sqlite_bench.files((100, 100.2, 99.9, 100.1))), []
+    sqlite_bench.do("ana", sample_sets.exclude, made.id, "4", "Vial ran dry")
+    exceptions = by("rex", "set", "show", made.id, "--json").json["exceptions"]
+    assert exceptions[0]["topic"] == "Exclusion"
+    monkeypatch.setattr(prompts, "at_terminal", lambda: True)
+    monkeypatch.setattr("getpass.getpass", lambda _prompt: seen.append(capsys.readouterr().err) or PASSWORD)
+    by("ana", "sign", "submit", made.id)
+    assert "std_4.csv is left out" in seen[0]
+
+
+def test_a_result_with_a_damaged_original_is_neither_shown_nor_reviewed_but_can_be_rejected(by, sqlite_bench):
+    submitted, files = sqlite_bench.sign("ana", "submit", sqlite_bench.processed()), CONTENTS[Link.FILE]
+    hash_ = sqlite_bench.read(results.result_of, submitted).inputs[0].original.files[0].hash
+    (row,) = rows_of(sqlite_bench, files, files.c.hash == hash_)
+    swap(sqlite_bench, files, row, row | {"body": altered(row["body"])})
+    for command in (("set", "show"), ("sign", "review")):
+        refused = by("rex", *command, submitted.record_id, status=1)
+        assert (refused.out, "is damaged" in refused.err) == ("", True)
+    with pytest.raises(IntegrityError, match="is damaged"):
+        sqlite_bench.sign("rex", "review", submitted)
+    by("rex", "sign", "reject", submitted.record_id, "--comment", "Damaged file")
