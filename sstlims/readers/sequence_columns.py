@@ -20,7 +20,9 @@ _HEADINGS = {
     "note|notes|remark|remarks|description",
 }
 _FIELDS = {squash(heading): field for field, headings in _HEADINGS.items() for heading in headings.split("|")}
-_UNIT = re.compile(r"\s*[(\[]\s*(%|[mµμunk]?(g|l|M|mol)(\s*/\s*[mµμu]?[lg])?|pp[mb]|w/w)\s*[)\]]$|_m?g$", re.IGNORECASE)
+_UNIT = re.compile(
+    r"\s*[(\[]\s*(%|[mµμunk]?(g|l|M|mol)(\s*/\s*[mµμu]?[lg])?|pp[mb]|w/w)\s*[)\]]$|(?-i:_m?g)$", re.IGNORECASE
+)
 _AMOUNT = re.compile(r"amounts?(?: of |[\s:._-]+)(.+)|(.+?)[\s:._-]+amount|amount\s*[(\[](.+)[)\]]", re.IGNORECASE)
 
 

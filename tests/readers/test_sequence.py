@@ -111,3 +111,8 @@ def test_rows_of_units_and_totals_are_passed_over_and_noted(totals):
     rows = read_sequence(SourceFile("s.csv", text.encode()))
     assert [row.file for row in rows] == ["a.cdf", "Total"]
     assert [note.split()[6] for note in rows[0].assumptions] == ["2", "5"]
+
+
+def test_the_letter_of_an_impurity_is_not_taken_for_grams():
+    (row,) = read_sequence(SourceFile("s.csv", b"file,role,weight_mg,amount Impurity_G\na,std,25,1\n"))
+    assert (row.preparation.weight, row.preparation.amounts) == (25, {"Impurity_G": 1})

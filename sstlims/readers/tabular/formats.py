@@ -1,8 +1,8 @@
 """The generic formats. Either holds a trace or a peak table, and its headings say which."""
 
 import re
-from difflib import get_close_matches
 
+from sstlims.engine.wording import unknown_name
 from sstlims.errors import InputError
 from sstlims.readers.format import Format
 from sstlims.readers.run import ReadOptions, Run, Source
@@ -70,10 +70,7 @@ def _check_sheets_differ(tables: dict[str, list[Run]], source: str) -> None:
 def _read_table(decoded: Decoded, source: str, format: Format, options: ReadOptions) -> list[Run]:
     for field in options.columns:
         if field not in _MAPPABLE:
-            nearest = get_close_matches(field, _MAPPABLE, 1, cutoff=0)[0]
-            raise InputError(
-                f"--columns names {field!r}, which is not a field; the nearest is {nearest}", source=source
-            )
+            raise InputError(unknown_name("field", field, _MAPPABLE), source=source, place="--columns")
     if not {"time", "signal"} & set(options.columns):
         grid = find_grid(decoded.text, source, options, lambda row: is_peak_header(row, options.columns))
         if grid:

@@ -45,6 +45,11 @@ def unit_ratio(unit: str, other: str) -> float | None:
     return 1.0 if unit == other else None
 
 
+def without_plural(heading: str) -> str:
+    """'Times' is not a time in seconds, as 'Time s' is."""
+    return re.sub(r"(?i)(?<=time)s\b", "", heading)
+
+
 def after_name(heading: str, names: Iterable[str]) -> list[str]:
     """What is left of the squashed heading after each of the squashed names that it starts with."""
     key = squash(heading)

@@ -10,7 +10,15 @@ from sstlims.errors import InputError
 from sstlims.readers.numbers import is_number
 from sstlims.readers.run import ReadOptions
 from sstlims.readers.tabular.grid import Row
-from sstlims.readers.tabular.headings import MINUTES_PER, SIGNAL_UNITS, minutes_per, split_unit, squash, unit_ratio
+from sstlims.readers.tabular.headings import (
+    MINUTES_PER,
+    SIGNAL_UNITS,
+    minutes_per,
+    split_unit,
+    squash,
+    unit_ratio,
+    without_plural,
+)
 from sstlims.readers.tabular.peak_headings import spellings
 
 _AREA_UNITS = {
@@ -120,7 +128,7 @@ def _mapped_unit(heading: str, bracketed: str, field: str) -> str:
 
 def _by_spelling(index: int, heading: str) -> Column | None:
     """The longest known name that leaves nothing of the heading but a unit that suits the field."""
-    key = squash(heading)
+    key = squash(without_plural(heading))
     for cut in range(len(key), 0, -1):
         field, rank = spellings().get(key[:cut], ("", 0))
         if field and (cut == len(key) or _suits(key[cut:], field) or _any_unit(heading, key[:cut], field)):

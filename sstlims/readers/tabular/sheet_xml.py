@@ -5,6 +5,7 @@ or a formula that was never calculated, as an empty cell.
 """
 
 import re
+from collections.abc import Iterator
 
 from sstlims.errors import InputError
 from sstlims.readers import limits
@@ -26,7 +27,9 @@ def check_part(xml: bytes, source: str) -> None:
     if broken := _NO_RESULT.search(xml):
         cause = "the cell holds an error value or a formula with no result; mend or clear it, and save the workbook"
         raise InputError(cause, source=source, place=f"cell {broken[1].decode()}")
-    rows, columns = _extent(xml)
+    rows = columns = 0
+    for row, column, _ in filled_cells(xml):
+        rows, columns = max(rows, row), max(columns, column)
     if rows * columns > limits.MAX_SHEET_CELLS or columns > limits.MAX_COLUMNS:
         raise InputError(
             f"a sheet spans {rows:,} rows and {columns:,} columns, past the limit of {limits.MAX_SHEET_CELLS:,} cells "
@@ -35,9 +38,9 @@ def check_part(xml: bytes, source: str) -> None:
         )
 
 
-def _extent(xml: bytes) -> tuple[int, int]:
-    """The last row and column with content. A row or cell with no reference follows the one before it."""
-    row = column = last_row = last_column = 0
+def filled_cells(xml: bytes) -> Iterator[tuple[int, int, bytes]]:
+    """The row, column and opening tag of each. A row or cell with no reference follows the one before it."""
+    row = column = 0
     for match in _ROW_OR_CELL.finditer(xml):
         tag, letters, digits, close = match.groups()
         if tag == b"row":
@@ -45,8 +48,7 @@ def _extent(xml: bytes) -> tuple[int, int]:
             continue
         column = _column_number(letters) if letters else column + 1
         if close == b">":
-            last_row, last_column = max(last_row, int(digits[:18]) if digits else row), max(last_column, column)
-    return last_row, last_column
+            yield int(digits[:18]) if digits else row, column, match[0]
 
 
 def _column_number(letters: bytes) -> int:

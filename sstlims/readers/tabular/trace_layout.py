@@ -9,7 +9,15 @@ from sstlims.errors import InputError
 from sstlims.readers.numbers import is_number
 from sstlims.readers.run import ReadOptions
 from sstlims.readers.tabular.grid import NoTableError, Row, delimiters, top_rows
-from sstlims.readers.tabular.headings import MINUTES_PER, after_name, minutes_per, split_unit, squash, with_unit
+from sstlims.readers.tabular.headings import (
+    MINUTES_PER,
+    after_name,
+    minutes_per,
+    split_unit,
+    squash,
+    with_unit,
+    without_plural,
+)
 from sstlims.readers.tabular.labels import title_labels
 from sstlims.readers.tabular.peak_headings import spellings
 
@@ -37,7 +45,7 @@ class TraceLayout:
 
 def time_unit_of(heading: str) -> str | None:
     """The unit in a heading for time: '' if it states none, and None if the heading is not one for time."""
-    heading = heading.lstrip("# ")
+    heading = without_plural(heading.lstrip("# "))
     name, bracket, unit = (*re.split(r"([(\[（])", heading, maxsplit=1), "", "")[:3]
     if bracket and squash(name) in _TIME_NAMES:
         return re.split(r"[)\]）]", unit)[0].strip()

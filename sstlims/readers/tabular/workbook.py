@@ -1,15 +1,17 @@
 """The sheets of an .xlsx workbook as tab-separated text, so that one reader serves both."""
 
 import io
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date
 
+from sstlims.engine.rounding import shortest_decimal
 from sstlims.errors import InputError
 from sstlims.readers.archive import read_zip, zip_names
 from sstlims.readers.numbers import decide_format
 from sstlims.readers.run import ReadOptions
+from sstlims.readers.tabular.percentages import percent_cells
 from sstlims.readers.tabular.sheet_xml import check_part
 from sstlims.readers.text import Decoded
 
@@ -31,14 +33,16 @@ def is_workbook(data: bytes) -> bool:
 
 def read_sheets(data: bytes, source: str, options: ReadOptions) -> list[Sheet]:
     """The sheet that the options name, or else every visible sheet that is not empty."""
-    for part in read_zip(data, source, lambda name: name.casefold().endswith((".xml", ".rels"))):
-        check_part(part.data, source)
+    members = read_zip(data, source, lambda name: name.casefold().endswith((".xml", ".rels")))
+    for member in members:
+        check_part(member.data, source)
+    parts = {member.name.casefold(): member.data for member in members}
     cells, hidden = _load(data, source, options.sheet)
     notes = (f"These hidden sheets are not read: {', '.join(hidden)}. --sheet reads one.",) if hidden else ()
     sheets = []
     for name, rows in cells.items():
         with in_sheet(name):
-            sheets.append(_as_text(name, rows, source, options, notes))
+            sheets.append(_as_text(name, rows, percent_cells(parts, name, source), source, options, notes))
     return [sheet for sheet in sheets if sheet.decoded.text.strip()]
 
 
@@ -75,23 +79,26 @@ def _load(data: bytes, source: str, wanted: str | None) -> tuple[dict[str, Cells
         raise InputError(f"the workbook is damaged ({error}); save it again", source=source) from error
 
 
-def _as_text(name: str, rows: Cells, source: str, options: ReadOptions, notes: tuple[str, ...]) -> Sheet:
+def _as_text(
+    name: str, rows: Cells, percentages: set[tuple[int, int]], source: str, options: ReadOptions, notes: tuple[str, ...]
+) -> Sheet:
     """Numbers stored as text decide the decimal mark, and true numbers are then written with that mark."""
     if all(len(row) == 1 and isinstance(row[0], str) for row in rows):
         # Delimited text that was pasted into one column.
         return Sheet(name, Decoded("".join(" ".join(str(row[0]).splitlines()) + "\n" for row in rows), notes), options)
     numbers = decide_format((cell for row in rows for cell in row if isinstance(cell, str)), source, options)
-    write = _writer("," if numbers.decimal == "comma" else ".")
-    text = "".join("\t".join(map(write, row)) + "\n" for row in rows)
+    mark = "," if numbers.decimal == "comma" else "."
+    text = "".join(
+        "\t".join([_written(cell, mark, (line, column) in percentages) for column, cell in enumerate(row, 1)]) + "\n"
+        for line, row in enumerate(rows, 1)
+    )
     settled = options.model_copy(update={"decimal": numbers.decimal, "delimiter": "tab"})
     return Sheet(name, Decoded(text, notes + numbers.assumptions), settled)
 
 
-def _writer(mark: str) -> Callable[[object], str]:
-    def write(cell: object) -> str:
-        if isinstance(cell, float):
-            return repr(cell).removesuffix(".0").replace(".", mark)
-        text = cell.isoformat() if isinstance(cell, date) else " ".join(str(cell).split())
-        return '"' + text.replace('"', '""') + '"' if '"' in text else text
-
-    return write
+def _written(cell: object, mark: str, percentage: bool) -> str:
+    if isinstance(cell, float):
+        number = f"{shortest_decimal(cell).scaleb(2):f}%" if percentage else repr(cell).removesuffix(".0")
+        return number.replace(".", mark)
+    text = cell.isoformat() if isinstance(cell, date) else " ".join(str(cell).split())
+    return '"' + text.replace('"', '""') + '"' if '"' in text else text

@@ -63,7 +63,7 @@ def _peak(row: Node) -> ImportedPeak | None:
         unit = time_unit(label or "s")
         figures[field] = value * MINUTES_PER[unit] if value is not None and unit else None
     area, label = quantity(row.get("peak area"))
-    if area and time_unit(label) == "min":
+    if area and "min" in label.casefold():
         figures["area"] = area * 60
     baseline = (_level(row, "baseline value at start of peak"), _level(row, "baseline value at end of peak"))
     code = text_of(find(row, "custom information document"), "IntType")

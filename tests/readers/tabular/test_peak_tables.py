@@ -191,7 +191,7 @@ def test_a_sample_named_like_a_summary_is_not_dropped():
         ("RT,Tailing\n2.0,-1.2\n", {}, "cannot be negative"),
         ("RT,Area (pA*s),Height (mAU)\n2.0,1,1\n", {}, "area is in pA"),
         ("RT,Area\n2.0,1\n", {"columns": {"tailing": "T"}}, "matches no column"),
-        ("RT,Area\n2.0,1\n", {"columns": {"tailng": "Area"}}, "nearest is tailing"),
+        ("RT,Area\n2.0,1\n", {"columns": {"tailng": "Area"}}, 'nearest valid name is "tailing"'),
     ],
 )
 def test_a_doubtful_table_is_refused(text, options, message):

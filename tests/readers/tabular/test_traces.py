@@ -177,3 +177,10 @@ def test_a_last_number_that_has_lost_its_decimals_is_refused():
 def test_a_table_of_areas_is_never_a_trace():
     with pytest.raises(InputError, match="--columns retention_time="):
         read("Temps,Aire\n2.1,500\n3.1,600\n")
+
+
+@pytest.mark.parametrize(("heading", "last"), [("Times", 30), ("Time s", 0.5), ("times (s)", 0.5)])
+def test_a_plural_heading_is_not_a_time_in_seconds(heading, last):
+    assert read(f"{heading},Signal\n10,1\n20,2\n30,1\n")[0].channel().trace.time[-1] == last
+    (peak,) = read(f"Retention {heading},Area\n30,100\n")[0].channel().peaks
+    assert peak.figures["retention_time"] == last

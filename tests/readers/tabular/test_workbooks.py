@@ -75,3 +75,16 @@ def test_sheets_that_are_not_read_are_named():
 def test_a_doubtful_workbook_is_refused(data, message):
     with pytest.raises(InputError, match=message):
         read(data)
+
+
+@pytest.mark.parametrize(
+    ("number_format", "held"),
+    [("0%", 0.0029), ("0.00%", 0.0029), ("0.000%;[Red]-0.000%", 0.0029), ('0.00"%"', 0.29), (r"0.00\%", 0.29)],
+)
+def test_a_cell_formatted_as_a_percentage_is_read_as_it_is_shown(number_format, held):
+    def formatted(book):
+        book["S"]["C3"].number_format = number_format
+
+    rows = [[None], [None, "RT", "% Area", "Area"], [None, 2.5, held, 0.5]]
+    (run,) = read(workbook(formatted, Notes=[["Made on Monday"]], S=rows))
+    assert run.channel().peaks[0].figures == {"retention_time": 2.5, "area_percent": 0.29, "area": 0.5}

@@ -78,11 +78,12 @@ def test_times_stored_as_baseline_values_are_not_taken(unit, baseline):
     assert read(asm(measurement)).channel().peaks[0].baseline == baseline
 
 
-def test_a_peak_list_may_come_alone_with_units_of_minutes():
+@pytest.mark.parametrize("unit", ["mAU.min", "µS*min"])
+def test_a_peak_list_may_come_alone_with_units_of_minutes(unit):
     measurement = asm_measurement()
     del measurement["chromatogram data cube"]
     peak_of(measurement).update(
-        {"peak area": {"value": 2, "unit": "mAU.min"}, "peak width at half height": {"value": 0.1, "unit": "min"}}
+        {"peak area": {"value": 2, "unit": unit}, "peak width at half height": {"value": 0.1, "unit": "min"}}
     )
     channel = read(asm(measurement)).channel()
     assert (channel.trace, channel.unit) == (None, "mAU")
