@@ -2,11 +2,12 @@
 
 from collections.abc import Iterator, Sequence
 
-from sstlims.engine.checks.bounds import Judgement, judge, saved_by_rounding
+from sstlims.engine.checks.bounds import Judgement, before_rounding, judge, saved_by_rounding
 from sstlims.engine.checks.words import requirement_words
 from sstlims.engine.estimates import Estimate
 from sstlims.engine.method.limit import Limit, Typed
 from sstlims.engine.results import FieldInfo, Status
+from sstlims.engine.rounding import without_float_noise
 from sstlims.engine.values import Stated, Stored
 
 INTERVAL = "_interval"
@@ -51,7 +52,7 @@ def check_criterion(
     found = [(subject, figure) for subject, figures in subjects for figure in figures if figure.name == info.name]
     for subject, figure in found:
         values = (figure.low, figure.high) if of_interval else (figure.value,)
-        numbers = [value for value in values if value is not None]
+        numbers = [without_float_noise(value) for value in values if value is not None]
         absent = {"reason": figure.missing or "these data give it no confidence interval"}
         yield unjudged.model_copy(update={"subject": subject, **(_judged(numbers, limit, unit) if numbers else absent)})
     if not found:
@@ -62,7 +63,7 @@ def _judged(values: Sequence[float], limit: Limit, unit: str) -> dict[str, objec
     judgements = [_judge(value, limit) for value in values]
     breaches = [f"{each.rounded}{unit} is {each.breach}{unit}" for each in judgements if each.status == "fail"]
     saved = [
-        f"{value:.8g}{unit} rounds to {each.rounded}{unit}"
+        f"{before_rounding(value, each.rounded)}{unit} rounds to {each.rounded}{unit}"
         for value, each in zip(values, judgements, strict=True)
         if saved_by_rounding(value, limit.errors)
     ]

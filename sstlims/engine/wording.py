@@ -1,9 +1,33 @@
 """Small pieces of English that messages share."""
 
+import re
 from collections.abc import Iterable, Sequence
 from difflib import get_close_matches
 
 _MOST_LISTED = 8
+_MOST_OFFERED = 80
+# What laboratories call things, where spelling alone would lead to another: a symmetry factor is not `asymmetry_10`.
+_ALSO_CALLED = {
+    "tailing": "symmetry symmetryfactor tf",
+    "symmetry": "tailing tailingfactor asymmetry",
+    "plates": "n platecount platenumber theoreticalplates uspplatecount efficiency",
+    "resolution": "r rs",
+    "retention_time": "rt tr",
+    "relative_retention_time": "rrt",
+    "retention_factor": "k kprime capacityfactor",
+    "signal_to_noise": "sn snr",
+    "signal-to-noise": "sn snr",
+    "area_percent": "%area area%",
+    "r_squared": "r2 r²",
+    "rsd": "cv %cv %rsd arearsd area%rsd",
+    "replicates": "rsd %rsd mean sd",
+    "mean": "average",
+    "injections": "n replicates",
+    "min": "nlt lower minimum",
+    "max": "nmt upper maximum limit",
+    "suitability": "sst",
+    "EP": "pheur bp",
+}
 
 
 def listed(names: Sequence[str], joiner: str = "and") -> str:
@@ -27,9 +51,22 @@ def comparable_unit(unit: str) -> str:
     return unit.strip().replace("μ", "u").replace("µ", "u")
 
 
+def nearest_name(name: str, valid: Iterable[str], likeness: float = 0.5) -> str | None:
+    """By its meaning in a laboratory, or else by its spelling. None if no valid name is like it."""
+    by_folded, folded = {option.casefold(): option for option in valid}, name[:100].casefold()
+    bare = re.sub(r"[\s_./'^-]", "", folded)
+    meant = (option for option in by_folded.values() if bare in _ALSO_CALLED.get(option, "").split())
+    alike = (by_folded[option] for option in get_close_matches(folded, by_folded, n=1, cutoff=likeness))
+    return by_folded.get(folded) or next(meant, None) or next(alike, None)
+
+
 def unknown_name(kind: str, name: str, valid: Iterable[str]) -> str:
-    """The refusal of a name, with the nearest valid one."""
-    by_folded = {option.casefold(): option for option in valid}
-    nearest = get_close_matches(name[:100].casefold(), by_folded, n=1, cutoff=0)
-    advice = f'the nearest valid name is "{by_folded[nearest[0]]}"' if nearest else f"the method has no {kind}"
+    """The refusal of a name, with the nearest valid one, or with all of them if none is near."""
+    options = list(dict.fromkeys(valid))
+    if nearest := nearest_name(name, options):
+        advice = f'the nearest valid name is "{nearest}"'
+    elif options:
+        advice = f"choose from {', '.join(options[:_MOST_OFFERED])}{', …' * (len(options) > _MOST_OFFERED)}"
+    else:
+        advice = f"the method has no {kind}"
     return f'unknown {kind} "{name[:100]}"; {advice}'

@@ -65,6 +65,12 @@ def test_an_amount_beyond_the_standards_is_flagged():
     assert "extrapolated" in named(result.injections[-1]).flags[0]
 
 
+def test_a_mean_of_extrapolated_amounts_passes_only_with_a_warning():
+    limited = method('component = "Main", field = "amount", role = "sample", statistic = "mean", min = 1')
+    result = evaluate(limited, [*STANDARDS, with_area("a", 400, "sample"), with_area("b", 401, "sample")])
+    assert [check.status for check in result.checks] == ["warning"]
+
+
 IN_AU = table({"retention_time": 3.0, "area": 5.0}, unit="AU")
 
 

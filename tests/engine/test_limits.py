@@ -182,3 +182,11 @@ def test_tables_round_like_limits(field, value, text):
 
 def test_units_follow_the_signal():
     assert [unit_of(FIELDS["area"], unit) for unit in ("pA", "")] == ["pA·s", ""]
+
+
+@pytest.mark.parametrize(
+    ("area", "bound", "words"), [(1.8499996, "1.8", "1.8499996"), (1234567.4, "1234567", "1234567.4")]
+)
+def test_a_value_is_shown_with_the_digits_that_explain_its_rounding(area, bound, words):
+    result = evaluate(method(on_main("area", f"max = {bound}")), replicates(area))
+    assert f"is {words} mAU·s, which rounds to {bound} " in reasons(result)

@@ -57,6 +57,10 @@ def read_quantity(text: str, unit: str, place: str, *, several: bool) -> Quantit
     """Such as "4.5 min" or, for `several`, "1.2 1.4; 1.6 mm/s". `unit` is of the kind that is needed."""
     text = tidy(text)
     if several:
+        if one_or_two := re.fullmatch(r"([1-9][0-9]*),([1-9][0-9]*)(?![0-9.,;])[^0-9]*", text):
+            first, second = one_or_two.groups()
+            cause = f"{first},{second} can be read in two ways; write {first}.{second}, or '{first} {second}' for two"
+            raise InputError(cause, place=place)
         # A comma separates values unless it can be a decimal mark.
         text = re.sub(r"\S+", lambda word: _split_at_commas(word[0]), text.replace(";", " "))
     found = list(_VALUE.finditer(text))

@@ -42,6 +42,16 @@ def saved_by_rounding(value: float, errors: Bounds) -> bool:
     return (errors.low is not None and exact < errors.low) or (errors.high is not None and exact > errors.high)
 
 
+def before_rounding(value: float, rounded: str) -> str:
+    """To six digits, or to as many more as show that it is not `rounded` and yet rounds to it."""
+    after = Decimal(rounded)
+    for digits in range(6, 17):
+        shown = Decimal(f"{value:.{digits}g}")
+        if shown != after and round_half_up(float(shown), decimals_of(after)) == after:
+            return f"{shown:f}"
+    return f"{shortest_decimal(value):f}"
+
+
 def _as_compared(value: float, bound: Decimal, limit: Limit) -> Decimal:
     return round_half_up(value, decimals_of(bound)) if limit.rounded else shortest_decimal(value)
 

@@ -7,7 +7,7 @@ from functools import cached_property
 from statistics import median_high
 from typing import Any, NamedTuple
 
-from sstlims.engine.checks.bounds import judge, saved_by_rounding
+from sstlims.engine.checks.bounds import before_rounding, judge, saved_by_rounding
 from sstlims.engine.fields import STATISTICS, FieldDefinition, unit_of
 from sstlims.engine.figures.sheet import Row, Sheet, Value, finite
 from sstlims.engine.method import Limit, Method
@@ -15,6 +15,7 @@ from sstlims.engine.method.catalogue import inputs_of
 from sstlims.engine.method.limit import Bounds
 from sstlims.engine.results import Check, Status
 from sstlims.engine.rounding import without_float_noise
+from sstlims.engine.statistics import statistic_of
 from sstlims.engine.wording import counted, listed, within_a_sentence
 
 _EXTRAPOLATED = "the amount lies outside the range of the standards"
@@ -38,6 +39,12 @@ class Subject:
 
     def over(self, members: Sequence[Sheet]) -> "Subject":
         return replace(self, members=members)
+
+    @property
+    def rows(self) -> list[Row]:
+        """The peaks that a value comes from."""
+        named = (member.named.get(self.component or "") for member in self.members)
+        return [self.row] if self.row else [row for row in named if isinstance(row, Row)]
 
     def __str__(self) -> str:
         what = self.component or (f"Peak at {self.row.retention_time:.3f} min" if self.row else None)
@@ -140,21 +147,27 @@ class Case:
         if status != "pass":
             caveat = f"; note that {doubt}" if doubt else ""
             return self._check(subject, status, f"is {rounded}{unit}{over}, ", f"{breach}{unit}{caveat}", **found)
-        if objection := self._vendor_objection(subject):
+        if objection := self._vendor_objection(subject.rows, errors):
             # Only a trace gives grounds to overrule the vendor.
-            doubted: Status = "not_evaluable" if subject.row and subject.row.imported else "warning"
+            doubted: Status = "not_evaluable" if subject.rows[0].imported else "warning"
             return self._check(subject, doubted, f"is {rounded}{unit} here, but ", f"{objection}{unit}", **found)
-        if subject.row and subject.row.extrapolated and self.rests_on_calibration:
+        if self.rests_on_calibration and any(row.extrapolated for row in subject.rows):
             return self._check(subject, "warning", f"is {rounded}{unit}, but ", _EXTRAPOLATED, **found)
         if saved_by_rounding(value, errors or self.limit.errors):
-            return self._check(subject, "pass", "is ", f"{value:.6g}{unit}, which rounds to {rounded}{unit}", **found)
+            cause = f"{before_rounding(value, rounded)}{unit}, which rounds to {rounded}{unit}"
+            return self._check(subject, "pass", "is ", cause, **found)
         return self._check(subject, "pass", "", None, **found)
 
-    def _vendor_objection(self, subject: Subject) -> str | None:
-        edition = self.method.edition
-        same = {self.field.name, {"plates": edition.plates, "resolution": edition.resolution}.get(self.field.name)}
-        for comparison in subject.row.comparisons if subject.row and self.limit.statistic is None else ():
-            if comparison.field in same and (theirs := judge(comparison.vendor, self.limit)).status == "fail":
+    def _vendor_objection(self, rows: Sequence[Row], errors: Bounds | None) -> str | None:
+        """The limit fails on the vendor's figures, where it gives one for each of the peaks."""
+        edition, name, statistic = self.method.edition, self.field.name, self.limit.statistic
+        formula = {"plates": edition.plates, "resolution": edition.resolution}.get(name)
+        for field in (name, formula) if rows and not self.limit.compares else ():
+            values = [each.vendor for row in rows for each in row.comparisons if each.field == field]
+            if len(values) < len(rows):
+                continue
+            value = statistic_of(statistic, values) if statistic else values[0]
+            if value is not None and (theirs := judge(value, self.limit, errors)).status == "fail":
                 return f"the vendor's {theirs.rounded} is {theirs.breach}"
         return None
 

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from sstlims.engine.figures.naming import listed_elsewhere
 from sstlims.engine.figures.sheet import Row, Sheet, Value, finite
 from sstlims.engine.method import Component
 
@@ -42,7 +43,7 @@ def doubt_about_absence(sheet: Sheet, component: Component | None = None) -> str
         return "the injection has no peak at all, as when nothing was injected"
     if trace is not None and np.ptp(trace.signal) == 0:
         return "the signal is constant, as when the detector is off"
-    return uncovered_window(sheet, component) if component else None
+    return (listed_elsewhere(sheet, component) or uncovered_window(sheet, component)) if component else None
 
 
 def uncovered_window(sheet: Sheet, component: Component) -> str | None:

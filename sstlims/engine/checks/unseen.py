@@ -6,6 +6,7 @@ from sstlims.engine.checks.reading import doubt_about_absence, uncovered_window
 from sstlims.engine.figures.sheet import Row, Sheet
 from sstlims.engine.integration.settings import IntegrationSettings, Setting
 from sstlims.engine.method import Component
+from sstlims.engine.rounding import decimals_of, shortest_decimal
 
 SIZES = ("area", "height", "area_percent", "amount", "response_ratio")
 # A trace that ends before this share of the usual run time was stopped early.
@@ -29,7 +30,7 @@ def unseen_peaks(case: Case, sheet: Sheet) -> str | None:
             return doubt
     if case.limit.peaks == "named":
         return None
-    return _stopped_early(case, sheet) or _hidden_by_settings(case, sheet)
+    return _stopped_early(case, sheet) or _hidden_by_settings(case, sheet) or _left_out_of_table(case, sheet)
 
 
 def _stopped_early(case: Case, sheet: Sheet) -> str | None:
@@ -58,13 +59,32 @@ def _hidden_by_settings(case: Case, sheet: Sheet, time: float | None = None, sta
     if like := standard or max(sized, key=lambda row: _size(row, "area"), default=None):
         share = max(floor / _size(like, name) for name, floor in floors.items())
         hidden = share * (100 if standard else _size(like, field))
-    judged = judge(min(hidden, 1e15) * (1 - 1e-9), case.limit)
+    if breach := _breach(case, sheet, hidden):
+        return f"the method's minimum area, minimum height or threshold leaves out peaks of up to about {breach}"
+    return None
+
+
+def _left_out_of_table(case: Case, sheet: Sheet) -> str | None:
+    """The vendor's area percents fall short of 100, by more than their rounding and than one peak may have."""
+    field = case.field.name
+    stated = [row for row in sheet.rows if "area_percent" in row.as_imported]
+    if not stated or field not in SIZES or not case.limit.errors.high:
+        return None
+    percents = [shortest_decimal(_size(row, "area_percent")) for row in stated]
+    unlisted = float(100 - sum(percents))
+    rounding = len(sheet.rows) * 0.5 * 10.0 ** -max(map(decimals_of, percents))
+    like = max(stated, key=lambda row: _size(row, "area_percent"))
+    if breach := _breach(case, sheet, (unlisted - rounding) * _size(like, field) / _size(like, "area_percent")):
+        return f"the peak table leaves out peaks with {unlisted:g}% of the area, and one may be about {breach}"
+    return None
+
+
+def _breach(case: Case, sheet: Sheet, size: float) -> str | None:
+    """For a peak just under this size that would be above the limit."""
+    judged = judge(min(max(size, 0), 1e15) * (1 - 1e-9), case.limit)
     if (judged.status, judged.side) != ("fail", "above"):
         return None
-    return (
-        f"the method's minimum area, minimum height or threshold leaves out peaks of up to about {judged.rounded}"
-        f"{case.unit(sheet)}, which is {judged.breach}{case.unit(sheet)}"
-    )
+    return f"{judged.rounded}{case.unit(sheet)}, which is {judged.breach}{case.unit(sheet)}"
 
 
 def _floor(settings: IntegrationSettings, name: Setting, time: float | None) -> float:

@@ -15,8 +15,10 @@ def name_peaks(sheet: Sheet, method: Method) -> None:
     for component in method.components:
         within = sheet.rows[bisect_left(times, component.earliest) : bisect_right(times, component.latest)]
         others = names - {component.name.casefold()} if sheet.injection.channel.trace is None else set()
-        candidates = [row for row in within if _vendor_name(row) not in others]
-        if candidates:
+        candidates = [row for row in within if row.vendor_name not in others]
+        if elsewhere := listed_elsewhere(sheet, component):
+            sheet.named[component.name] = elsewhere
+        elif candidates:
             claims.setdefault(_choose(component, candidates), []).append(component.name)
         else:
             span = f"between {component.earliest:g} and {component.latest:g} min"
@@ -32,14 +34,18 @@ def name_peaks(sheet: Sheet, method: Method) -> None:
             row.flags.append(f"Claimed by {listed(claimants)}, so it is named as none of them.")
 
 
-def _vendor_name(row: Row) -> str:
-    return (row.imported.name or "").strip().casefold() if row.imported else ""
+def listed_elsewhere(sheet: Sheet, component: Component) -> str | None:
+    """Where a peak table gives the name to a peak outside the window, the component is neither found nor absent."""
+    times = [row.retention_time for row in sheet.rows if row.vendor_name == component.name.casefold()]
+    if not times or any(component.earliest <= time <= component.latest for time in times):
+        return None
+    return f"the peak table lists it at {times[0]:g} min, outside {component.earliest:g} to {component.latest:g} min"
 
 
 def _choose(component: Component, candidates: list[Row]) -> Row:
     if len(candidates) == 1:
         return candidates[0]
-    labelled = [row for row in candidates if _vendor_name(row) == component.name.casefold()]
+    labelled = [row for row in candidates if row.vendor_name == component.name.casefold()]
     if len(labelled) == 1:
         chosen, rule = labelled[0], "one that the peak table names"
     elif component.match == "largest" and any(map(_size, candidates)):

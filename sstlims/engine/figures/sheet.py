@@ -46,6 +46,11 @@ class Row:
     def title(self) -> str:
         return self.component or f"the peak at {self.retention_time:.3f} min"
 
+    @property
+    def vendor_name(self) -> str:
+        """What its peak table calls it, in lower case."""
+        return (self.imported.name or "").strip().casefold() if self.imported else ""
+
     def doubt_about(self, name: str) -> str | None:
         return self.fault or self.doubts.get(name)
 

@@ -2,7 +2,7 @@
 
 import keyword
 import re
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from graphlib import CycleError
 
 from sstlims.engine.fields import FIELDS, STATISTICS, FieldDefinition
@@ -12,7 +12,8 @@ from sstlims.engine.method.limit import SPREADS, Limit
 from sstlims.engine.method.model import Method
 from sstlims.engine.method.parts import Component, CustomField
 from sstlims.engine.results import Peak
-from sstlims.engine.wording import unknown_name
+from sstlims.engine.rounding import decimals_of
+from sstlims.engine.wording import nearest_name, unknown_name
 from sstlims.errors import InputError
 
 Faults = Iterator[tuple[str, str]]
@@ -110,11 +111,18 @@ def _limits(method: Method) -> Faults:
         place = f"limits[{number}]"
         yield from _known_component(method, f"{place}.component", limit.component)
         if limit.field not in fields:
-            yield f"{place}.field", unknown_name("field", limit.field, fields)
+            yield f"{place}.field", _unknown_field(limit.field, fields)
         field = fields[limit.field]
         for cause in (_wrong_subject(method, limit, field), _never_measured(method, limit), _idle_bound(limit, field)):
             if cause:
                 yield place, cause
+
+
+def _unknown_field(name: str, fields: Iterable[str]) -> str:
+    nearest = nearest_name(name, (*fields, *STATISTICS), likeness=0.8)
+    if nearest in STATISTICS:
+        return f'"{name[:100]}" is no field; write the figure, such as field = "area", and statistic = "{nearest}"'
+    return unknown_name("field", name, fields)
 
 
 def _wrong_subject(method: Method, limit: Limit, field: FieldDefinition) -> str | None:
@@ -176,6 +184,8 @@ def _idle_bound(limit: Limit, field: FieldDefinition) -> str | None:
             return f"the value is never negative, so the upper bound {high} cannot be met"
         if low is not None and high is None and (low < 0 or (low == 0 and not limit.exclusive)):
             return f"the value is never negative, so the lower bound {low} cannot fail"
+    if field.name.startswith("plates") and limit.statistic not in SPREADS and low and decimals_of(low) == 3:
+        return f"{low} is read with a decimal point; write thousands of plates without a mark, as {1000 * low:.0f}"
     greatest = _GREATEST.get(field.name) if limit.statistic in (None, "mean", "min", "max") else None
     if greatest is not None and low is not None and low > greatest:
         return f"{field.name} is never above {greatest}, so the lower bound {low} cannot be met"

@@ -11,7 +11,7 @@ from pydantic_core import ErrorDetails
 
 from sstlims.engine.method.consistency import first_inconsistency
 from sstlims.engine.method.model import Method
-from sstlims.engine.wording import unknown_name
+from sstlims.engine.wording import nearest_name, unknown_name
 from sstlims.errors import InputError
 
 MAX_CHARACTERS = 1_000_000
@@ -29,8 +29,14 @@ _CAUSES = {
     **dict.fromkeys(("float_parsing", "float_type", "decimal_parsing", "decimal_type"), _NUMBER),
     **dict.fromkeys(("int_parsing", "int_type", "int_from_float"), "must be a whole number"),
 }
+_REPEATED = "it is given twice; start each limit and component with its own [[limits]] or [[components]]"
 _TYPING_HINTS = (
-    (r"=\s*[-+]?\d+,\d", "write numbers with a decimal point and no thousands separator"),
+    (r"^[^=\[]*$|^[^=]*[<>:]", "write each setting as key = value, such as max = 2.0"),
+    (r"^\w+( \w+)+\s*=", "join the words of a key with underscores"),
+    (r'^[^"]*"[^"]*$', "close the quotation marks"),
+    (r'"[^"]*\\', "write a backslash twice"),
+    (r"=\s*[<>≤≥]", "write the number alone; min and max say which side it bounds"),
+    (r"=\s*[-+]?\d+[, ]\d", "write numbers with a decimal point and no thousands separator"),
     (r"[“”„‘’]", 'use straight quotation marks (")'),
     (r"=\s*[-+]?\.\d", "write a digit before the decimal point"),
     (r"=\s*[-+]?[\d.]+\s*[%A-Za-z]", "write the number without its unit"),
@@ -65,9 +71,13 @@ def _read_toml(text: str, source: str) -> dict[str, Any]:
     except tomllib.TOMLDecodeError as error:
         cause, _, position = str(error).partition(" (at ")
         number = int(found[1]) if (found := re.match(r"line (\d+)", position)) else len(lines)
-        line = lines[number - 1].strip(" \t")[:80]
-        hint = next((f"; {advice}" for pattern, advice in _TYPING_HINTS if re.search(pattern, line)), "")
-        raise InputError(f"not valid TOML ({cause}) in {line!r}{hint}", source=source, place=f"line {number}") from None
+        line = lines[number - 1].strip(" \t")[:1000]
+        hints = (advice for pattern, advice in _TYPING_HINTS if re.search(pattern, line))
+        advice = _REPEATED if cause.startswith(("Cannot overwrite", "Cannot declare")) else next(hints, None)
+        hint = f"; {advice}" if advice else ""
+        raise InputError(
+            f"not valid TOML ({cause}) in {line[:80]!r}{hint}", source=source, place=f"line {number}"
+        ) from None
     except (RecursionError, ValueError, InvalidOperation):
         raise InputError("not valid TOML: a value is too long or nested too deeply", source=source) from None
 
@@ -82,7 +92,8 @@ def _cause(error: ErrorDetails) -> str:
         return _unknown_key(error["loc"])
     if error["type"] == "literal_error":
         choices = re.findall(r"'([^']*)'", error["ctx"]["expected"])
-        return f"{unknown_name('value', str(error['input']), choices)} (choose from {', '.join(choices)})"
+        others = f" (choose from {', '.join(choices)})" if nearest_name(str(error["input"]), choices) else ""
+        return unknown_name("value", str(error["input"]), choices) + others
     if error["type"] == "greater_than" and 0 < error["ctx"]["gt"] < 1e-6:
         return "must be greater than 0"
     return _CAUSES.get(error["type"]) or error["msg"].removeprefix("Value error, ").replace("Input should", "must")
@@ -90,12 +101,19 @@ def _cause(error: ErrorDetails) -> str:
 
 def _unknown_key(location: Location) -> str:
     key = str(location[-1])
-    if len(location) > 1 and key in Method.model_fields:
+    if len(location) > 1 and key in Method.model_fields and key not in ("name", "description"):
         return f'"{key}" belongs to the method as a whole; move it above the first table'
     model: type[BaseModel] = Method
     for part in location[:-1]:
         if part in model.model_fields:
             model = next(_models_in(model.model_fields[str(part)].annotation), model)
+    homes = [
+        f"[[{name}]]" if get_args(field.annotation) else f"[{name}]"
+        for name, field in Method.model_fields.items()
+        if any(key in table.model_fields for table in _models_in(field.annotation))
+    ]
+    if len(homes) == 1:
+        return f'"{key}" belongs under {homes[0]}; move it there'
     return unknown_name("key", key, model.model_fields)
 
 

@@ -192,6 +192,7 @@ def test_several_values_may_be_separated_in_any_usual_way(text):
         ("resolution", PEAKS | {"t3": "1"}, "unknown input"),
         ("replicates", {"values": "1,502.1 1,498.7"}, "not a number"),
         ("replicates", {"values": "1,502 1,498"}, "two ways"),
+        ("bracket", {"replicates": "1502 1499", "brackets": "1508,1512"}, "write 1508.1512, or '1508 1512'"),
         ("signal-to-noise", {"height": "1 mAU", "noise": "1 µV"}, "cannot be converted"),
         ("signal-to-noise", {"height": "1", "noise": "1 µAU"}, "give its unit too"),
         ("purnell", {"plates": "1e4", "k": "2 min", "alpha": "1.1"}, "takes no unit"),

@@ -174,3 +174,10 @@ def test_no_data_give_nan_or_an_error_of_our_own(kind, rows, chosen):
     assert all((figure.value is None) == bool(figure.missing) for figure in outcome.figures)
     assert "nan" not in json.dumps(wording.described(outcome), allow_nan=False).lower().split()
     assert wording.figure_tables(outcome)[0].rows
+
+
+def test_an_exact_half_rounds_up_although_binary_arithmetic_leaves_it_a_hair_under():
+    # The SD of each group is 1.265, which is 0.55% of 230.
+    values = [Observation(name="v", value=value, group=group) for group in "ABC" for value in (228.735, 230, 231.265)]
+    (check,) = assess(make_plan("precision", {}, {"repeatability_rsd": "0.5"}), values).checks
+    assert (check.rounded, check.status) == ("0.6", "fail")
