@@ -10,7 +10,7 @@ from sstlims.cli.exits import NOT_PASSED
 from sstlims.cli.files import check_pdf_destination, write_atomically
 from sstlims.cli.output import print_json, progress, say
 from sstlims.cli.read_options import with_read_options
-from sstlims.cli.usage import UNCONTROLLED, ChannelOption, JsonFlag, PdfOption
+from sstlims.cli.usage import UNCONTROLLED, ChannelOption, JsonFlag, PdfOption, named_texts
 from sstlims.errors import InputError
 
 if TYPE_CHECKING:
@@ -66,7 +66,7 @@ def check(
     files = [path for path in files or [] if path.resolve() not in others]
     if not files and not sequence:
         raise InputError("give the files of the injections to check, or a --sequence that lists them")
-    facts = dict(map(_fact, about or []))
+    facts = named_texts(about, "--about", 'LABEL=TEXT, such as "Column=C18"')
     if pdf:
         check_pdf_destination(pdf)
     with progress("Reading"):
@@ -95,10 +95,3 @@ def check(
             say(f"Report: {pdf}")
     if evaluation.verdict != "pass":
         raise typer.Exit(NOT_PASSED)
-
-
-def _fact(given: str) -> tuple[str, str]:
-    label, _, text = (part.strip() for part in given.partition("="))
-    if not label or not text:
-        raise InputError(f'--about {given!r} is not a label and a text; write it like --about "Column=C18"')
-    return label, text

@@ -37,7 +37,7 @@ def print_evaluation(evaluation: Evaluation, remarks: Sequence[str] = ()) -> Non
 def _print_summaries(evaluation: Evaluation) -> None:
     groups: dict[str, list[Summary]] = defaultdict(list)
     for summary in evaluation.summaries:
-        if summary.role != "sample":
+        if summary.role != "sample" and _found(summary):
             groups[wording.role_words(summary.role, summary.label)].append(summary)
     wanted = [("retention_time", "mean"), ("retention_time", "rsd"), ("area", "mean"), ("area", "rsd")]
     wanted += [("plates", "mean"), ("tailing", "mean"), ("resolution", "mean")]
@@ -47,22 +47,24 @@ def _print_summaries(evaluation: Evaluation) -> None:
     columns = [Column("Component"), Column("n", figures=True), *(Column(text, figures=True) for text in headings)]
     for group, summaries in groups.items():
         rows = (
-            [summary.component, _found(summary), *(_statistic(evaluation, summary, *each) for each in wanted)]
+            [summary.component, str(_found(summary)), *(_statistic(evaluation, summary, *each) for each in wanted)]
             for summary in summaries
         )
         print_table(columns, rows, f"Means ({group})")
 
 
-def _found(summary: Summary) -> str:
-    return str(max((statistics.n for statistics in summary.statistics.values()), default=0))
+def _found(summary: Summary) -> int:
+    return max((statistics.n for statistics in summary.statistics.values()), default=0)
 
 
 def _statistic(evaluation: Evaluation, summary: Summary, name: str, statistic: str) -> str:
+    """A figure that some of the injections lack has its own n."""
     value = getattr(summary.statistics.get(name), statistic, None)
     if value is None:
         return NO_FIGURE
-    info = evaluation.fields[name]
-    return format_figure(value, info.model_copy(update={"decimals": 3}) if statistic == "rsd" else info)
+    info, n = evaluation.fields[name], summary.statistics[name].n
+    figure = format_figure(value, info.model_copy(update={"decimals": 3}) if statistic == "rsd" else info)
+    return figure if n == _found(summary) else f"{figure} (n={n})"
 
 
 def _print_amounts(evaluation: Evaluation) -> None:

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from sstlims.cli.option_sets import option_set
+from sstlims.cli.usage import named_texts
 from sstlims.errors import InputError
 
 if TYPE_CHECKING:
@@ -40,24 +41,13 @@ def _gathered(given: dict[str, Any]) -> "ReadOptions":
 
     from sstlims.readers import ReadOptions
 
+    columns = named_texts(given["columns"], "--columns", 'FIELD=HEADING, such as "area=Peak Area"')
     try:
-        return ReadOptions(**{**given, "columns": _columns(given["columns"] or [])})
+        return ReadOptions(**{**given, "columns": columns})
     except ValidationError as error:
         fault = error.errors()[0]
-        cause = f"{fault['input']!r} cannot be used. {fault['msg'].removeprefix('Value error, ')}"
+        cause = f"{fault['input']!r} cannot be used; {fault['msg'].replace('Input', 'it')}"
         raise InputError(cause, place=_flag(str(fault["loc"][0])) if fault["loc"] else None) from None
-
-
-def _columns(pairs: list[str]) -> dict[str, str]:
-    columns = {}
-    for pair in pairs:
-        field, _, heading = (part.strip() for part in pair.partition("="))
-        if not field or not heading:
-            raise InputError(f'write {pair!r} as FIELD=HEADING, such as "area=Peak Area"', place="--columns")
-        if field in columns:
-            raise InputError(f"{field} is given twice", place="--columns")
-        columns[field] = heading
-    return columns
 
 
 # Gives a command the flags above in place of its keyword-only parameter `options: "ReadOptions"`.

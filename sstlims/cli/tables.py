@@ -60,12 +60,12 @@ def print_facts(facts: Mapping[str, str | None]) -> None:
 
 
 def _extent(column: Column, cells: Sequence[Text]) -> tuple[int, int]:
-    """The least width at which the column reads well, and the width at which no cell wraps."""
+    """The least width at which the column reads well, and the width at which no text wraps."""
     word = max(map(cell_len, visible(column.heading).split()), default=1)
     heading = min(max(word, cell_len(column.heading) // 3 + 2 * (" " in column.heading)), _LEAST_TEXT_WIDTH)
     widest = max(cell_len(line) for cell in cells for line in cell.plain.split("\n"))
     least = max(heading, widest if column.figures else min(widest, _LEAST_TEXT_WIDTH))
-    return least, max(least, widest)
+    return least, max(least, widest, 0 if column.figures else cell_len(column.heading))
 
 
 def _span(widths: Sequence[int]) -> int:

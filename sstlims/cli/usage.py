@@ -1,11 +1,13 @@
 """What makes the commands alike: their groups, their examples and the options that they share."""
 
+from collections.abc import Iterable
 from pathlib import Path
 from typing import Annotated, Any
 
 import typer
 
 from sstlims.cli.help_pages import CommandPage, GroupPage
+from sstlims.errors import InputError
 
 UNCONTROLLED = "This is not a controlled record: it is not stored, audited or signed."
 
@@ -19,6 +21,19 @@ ChannelOption = Annotated[
 def examples(*lines: str) -> str:
     """A help epilog whose lines are not wrapped, so that they can be pasted."""
     return "\n  ".join(("\b\nExamples:", *lines))
+
+
+def named_texts(typed: Iterable[str] | None, option: str, form: str) -> dict[str, str]:
+    """Each NAME=TEXT of an option, of which `form` is the pattern. The text may hold an equals sign."""
+    texts: dict[str, str] = {}
+    for pair in typed or ():
+        name, _, text = (part.strip() for part in pair.partition("="))
+        if not name or not text:
+            raise InputError(f"write {pair!r} as {form}", place=option)
+        if name in texts:
+            raise InputError(f"{name} is given twice", place=option)
+        texts[name] = text
+    return texts
 
 
 class _Group(typer.Typer):

@@ -180,3 +180,8 @@ def test_lowering_a_limit_puts_the_fault_on_page_one(check, test_data):
     assert "Result: FAIL" in first
     assert "■ FAIL Acetophenone" in first
     assert re.search(r"FAIL Acetophenone %RSD of area 4 injections 0\.[23] at most 0\.1%", first)
+
+
+def test_a_mean_over_fewer_injections_than_its_row_says_so(check):
+    Path("t.csv").write_text("Injection,RT,Area,USP Tailing\n1,3.0,100,1.25\n2,3.0,101,\n3,3.0,102,1.35\n")
+    assert "1.30 (n=2)" in check("t.csv").out
