@@ -128,9 +128,10 @@ def _judge(tx: Transaction, tried: Account, held: credentials.Secrets | None, co
     return state.changed(status="open", failures=0, locked_at=None, totp_step=step)
 
 
-def prove(lab: Lab, given: Credentials, *, signing: str | None = None) -> Proof:
-    """Check credentials for a login, or for a signature on the subject `signing`.
+def prove(lab: Lab, given: Credentials, *, signing: str | None = None, login: bool = False) -> Proof:
+    """Check credentials for a login, for a signature on the subject `signing`, or for an act on one's own account.
 
+    An act has an entry of its own, so there a success is recorded only if it uses up a code or ends a run of failures.
     The slow part runs before the write lock is taken; the account is judged under it, as it stands then.
     """
     _refuse_flood(lab, given.origin)
@@ -143,15 +144,16 @@ def prove(lab: Lab, given: Credentials, *, signing: str | None = None) -> Proof:
         if isinstance(outcome, str):
             action = Action.LOGIN_FAILED if signing is None else Action.SIGNING_FAILED
             _count_failure(tx, action, owner.name if owner else _UNKNOWN, given.origin, outcome, signing)
-        elif signing is None or outcome != access_of(tx, outcome.name):
-            tx.record_act(Action.LOGGED_IN, Acting(outcome.name), outcome, f"Logged in from {given.origin}")
+        elif login or outcome != access_of(tx, outcome.name):
+            done = "Logged in" if login else f"Gave their credentials{' for a signature' if signing else ''}"
+            tx.record_act(Action.LOGGED_IN, Acting(outcome.name), outcome, f"{done} from {given.origin}")
     if isinstance(outcome, str) or owner is None or held is None:
         raise AuthenticationError(_REFUSED)
     return Proof(Actor(owner.name, owner.credential), held)
 
 
 def log_in(lab: Lab, given: Credentials) -> Actor:
-    return prove(lab, given).actor
+    return prove(lab, given, login=True).actor
 
 
 def log_out(tx: Transaction, actor: Actor, how: str = "Logged out") -> None:

@@ -157,6 +157,17 @@ def test_a_one_time_code_is_needed_and_works_once(sqlite_bench):
         log_in(lab, Credentials("ana", PASSWORD, code))
 
 
+def test_credentials_that_are_given_for_an_act_are_not_recorded_as_a_login(sqlite_bench):
+    bench, before = sqlite_bench, sqlite_bench.size()
+    own_account.change_password(bench.lab, Credentials("ana", PASSWORD), CHOSEN)
+    assert bench.size() == before + 1
+    with pytest.raises(AuthenticationError):
+        log_in(bench.lab, Credentials("ana", PASSWORD))
+    access.prove(bench.lab, Credentials("ana", CHOSEN), signing="S-000001")
+    last = bench.read(audit.history, "access:ana")[-1].entry
+    assert (last.summary, last.new["failures"]) == ("Gave their credentials for a signature from the command line", 0)
+
+
 def test_a_lab_key_under_a_passphrase_writes_only_with_it_but_verifies_without(sqlite_bench):
     administration.rotate_key(sqlite_bench.lab, sqlite_bench.actor("admin"), "Protect it", CHOSEN)
     for passphrase in (None, lambda: "wrong"):
