@@ -3,6 +3,7 @@
 import getpass
 import os
 import sys
+from dataclasses import dataclass
 from pathlib import Path
 
 from sstlims.cli.output import visible
@@ -49,6 +50,19 @@ def key_passphrase() -> str:
         with Path(name).open("rb") as file:
             return _decoded(file.readline(_LONGEST_LINE), "passphrase of the lab key", name)
     return secret("passphrase of the lab key")
+
+
+@dataclass(repr=False)
+class KeptPassphrase:
+    """`key_passphrase`, which once it may no longer ask gives the file's, or else the one that was typed before."""
+
+    may_ask: bool = True
+    _last: str = ""
+
+    def __call__(self) -> str:
+        if self.may_ask or os.environ.get(PASSPHRASE_VARIABLE):
+            self._last = key_passphrase()
+        return self._last
 
 
 def _decoded(line: bytes, what: str, source: str) -> str:

@@ -39,10 +39,14 @@ UserOption = Annotated[
 
 
 def open_lab(home: Path) -> "Lab":
-    """The lab, ready to record: a protected key is opened now. The caller closes it."""
+    """The lab, ready to record: a protected key is opened now. The caller closes it.
+
+    A key that replaces this one is first met under the write lock, where a prompt would hold up the whole lab.
+    """
     from sstlims.lab.lab import Lab
 
-    lab = Lab.open(home, passphrase=prompts.key_passphrase)
+    passphrase = prompts.KeptPassphrase()
+    lab = Lab.open(home, passphrase=passphrase)
     try:
         with lab.read() as view:
             key = view.site.key.id
@@ -50,6 +54,7 @@ def open_lab(home: Path) -> "Lab":
     except BaseException:
         lab.close()
         raise
+    passphrase.may_ask = False
     return lab
 
 

@@ -7,6 +7,13 @@ import sys
 
 import pytest
 
+from sstlims.cli.lab import prompts
+from sstlims.cli.lab.session import open_lab
+from sstlims.errors import AuthenticationError
+from sstlims.lab.access import Credentials, log_in
+from sstlims.lab.administration import rotate_key
+from tests.lab.bench import PASSWORD
+
 pty = pytest.importorskip("pty")
 
 SECRET = "Zażółć-gęślą 7"
@@ -41,3 +48,17 @@ def test_a_new_secret_is_typed_twice_and_never_shown():
         *("New password: ", "New password, again: ", "the new password was typed differently the second time"),
         *("New password: ", "the new password was not given"),
     ]
+
+
+def test_a_running_program_never_asks_for_the_passphrase_of_a_new_key(sqlite_bench, monkeypatch):
+    """It would be asking under the write lock."""
+    monkeypatch.delenv(prompts.PASSPHRASE_VARIABLE, raising=False)
+    bench, answers = sqlite_bench, [SECRET]
+    monkeypatch.setattr(prompts, "secret", lambda _what: answers.pop())
+    rotate_key(bench.lab, bench.actor("admin"), "Protect it", SECRET)
+    with open_lab(bench.home) as running:
+        rotate_key(bench.lab, bench.actor("admin"), "Yearly", SECRET)
+        log_in(running, Credentials("ana", PASSWORD))
+        rotate_key(bench.lab, bench.actor("admin"), "It leaked", SECRET[::-1])
+        with pytest.raises(AuthenticationError, match="passphrase"):
+            log_in(running, Credentials("ana", PASSWORD))
