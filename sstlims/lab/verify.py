@@ -1,11 +1,12 @@
 """Verifying a whole lab. It needs no login and no passphrase, writes nothing, and reports rather than raises."""
 
+import re
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from sstlims._version import __version__
-from sstlims.errors import IntegrityError, SstlimsError, StorageError
+from sstlims.errors import InputError, IntegrityError, SstlimsError, StorageError
 from sstlims.lab.dossier import Dossier
 from sstlims.lab.home import Home, Settings
 from sstlims.lab.lab import server_time
@@ -18,7 +19,6 @@ from sstlims.store.key_folder import KeyFolder
 from sstlims.store.read_ahead import ReadAhead
 from sstlims.store.rows import Rows
 
-_SHORTEST_FINGERPRINT = 16
 _MOST_PROBLEMS = 10
 
 Progress = Callable[[int, int], None]
@@ -34,6 +34,15 @@ class Expectations:
     checkpoints: Mapping[str, bytes] = field(default_factory=dict)
     printed: tuple[tuple[int, str], ...] = ()
     fingerprint: str | None = None
+
+    def __post_init__(self) -> None:
+        """A slip in typing must not read as a forged lab."""
+        if self.fingerprint is not None and not re.fullmatch("[0-9a-f]{16,64}", _digits(self.fingerprint)):
+            raise InputError("give 16 to 64 of its hexadecimal digits, from the start", place="fingerprint")
+
+
+def _digits(fingerprint: str) -> str:
+    return "".join(fingerprint.replace(":", "").lower().split())
 
 
 @dataclass
@@ -100,10 +109,9 @@ def require_sound(findings: Findings, outcome: str) -> None:
 
 def unmet_fingerprint(expected: Expectations, keys: Iterable[str], what: str = "lab key") -> Iterator[Problem]:
     if expected.fingerprint is not None:
-        wanted = "".join(expected.fingerprint.replace(":", "").lower().split())
-        if len(wanted) < _SHORTEST_FINGERPRINT or not any(key.startswith(wanted) for key in keys):
-            cause = f"no {what} has the fingerprint {wanted} (give at least {_SHORTEST_FINGERPRINT} digits)"
-            yield Problem("lab", cause)
+        wanted = _digits(expected.fingerprint)
+        if not any(key.startswith(wanted) for key in keys):
+            yield Problem("lab", f"no {what} has the fingerprint {wanted}")
 
 
 def _verify(

@@ -93,6 +93,8 @@ def print_findings(findings: "Findings") -> None:
     print_list("Problems", [f"{place}: {p.message}" for place, p in zip(places, findings.problems, strict=True)])
     if findings.ok:
         say(f"\nThe ledger is intact: {findings.entries} entries verified.", "bold green")
+    elif not findings.entries:
+        say("\nNOT VERIFIED: no entry could be read.", "bold red")
     else:
         say(f"\nNOT INTACT: {counted(len(findings.problems), 'problem')} in {findings.entries} entries.", "bold red")
 

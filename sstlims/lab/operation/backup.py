@@ -4,6 +4,7 @@ import re
 import tempfile
 from contextlib import closing
 from dataclasses import dataclass
+from datetime import datetime
 from pathlib import Path
 from typing import IO
 
@@ -39,13 +40,11 @@ def back_up(path: Path, destination: Path, clock: Clock = server_time) -> Backup
     settings, destination = home.settings(), _new_file(destination, f"sstlims-{now:%Y%m%dT%H%M%S.%fZ}.zip")
     with tempfile.TemporaryDirectory(prefix=".backup-", dir=destination.parent) as scratch:
         copy = Home(Path(scratch))
-        faults = _snapshot(home, settings, copy)
-        with durable_file(destination, 0o600) as file, ArchiveWriter(file, now) as archive:
-            for part in sorted(copy.path.rglob("*")):
-                if _MEMBER.fullmatch(name := part.relative_to(copy.path).as_posix()):
-                    with part.open("rb") as content:
-                        archive.add(name, chunks(content), 0o600)
-            archive.add_sums()
+        try:
+            faults = _snapshot(home, settings, copy)
+            _pack(copy, destination, now)
+        except (StorageError, OSError) as error:
+            raise StorageError(f"the lab could not be copied to {destination}: {error}") from error
         findings = _verify_copy(copy, Expectations())
     findings.problems += faults
     return Backup(destination, findings)
@@ -121,6 +120,15 @@ def _snapshot(home: Home, settings: Settings, copy: Home) -> list[Problem]:
             copy_database(source, target)
         # The copy has triggers of its own, so it cannot show that the lab's are missing.
         return [Problem(table, fault) for table, fault in guards.schema_faults(source)] if current else []
+
+
+def _pack(copy: Home, destination: Path, now: datetime) -> None:
+    with durable_file(destination, 0o600) as file, ArchiveWriter(file, now) as archive:
+        for part in sorted(copy.path.rglob("*")):
+            if _MEMBER.fullmatch(name := part.relative_to(copy.path).as_posix()):
+                with part.open("rb") as content:
+                    archive.add(name, chunks(content), 0o600)
+        archive.add_sums()
 
 
 def _verify_copy(copy: Home, expected: Expectations) -> FileFindings:

@@ -88,6 +88,7 @@ def test_verify_takes_a_checkpoint_and_a_fingerprint_and_finds_a_rollback(by, ty
         rolled_back = typed([], "verify", "--home", "earlier", "--checkpoint", kept)
         assert (rolled_back.status, "NOT INTACT" in rolled_back.out) == (1, True)
     assert typed([], "verify", "--fingerprint", "0" * 16).status == 1
+    assert [typed([], "verify", "--fingerprint", slip).status for slip in (key[:15], "", "g" * 16)] == [2] * 3
     assert typed([], "verify", "--checkpoint", "absent.json").status == 2
 
 
