@@ -87,4 +87,6 @@ def create_lab(
                 tx.record_act(Action.LAB_CREATED, Acting(None), site, f"Created the lab {name}", links=links)
                 create_first_account(tx, administrator)
             lab.save_checkpoint(tx)
+        if lab.database.is_sqlite:
+            home.database_file.chmod(0o600)
         home.save(settings)

@@ -15,5 +15,6 @@ def test_a_refused_lab_leaves_nothing_and_a_made_one_is_never_overwritten(databa
     create_lab(home, "Lab", NewAccount("admin", "Ada", PASSWORD))
     with pytest.raises(InputError, match="never overwritten"):
         create_lab(home, "Lab", NewAccount("admin", "Ada", PASSWORD))
+    assert all(file.stat().st_mode & 0o077 == 0 for file in home.glob("lab.db"))
     findings = verify(home)
     assert (findings.problems, findings.entries) == ([], 2)
