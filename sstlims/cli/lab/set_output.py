@@ -71,6 +71,15 @@ def print_set(view: "View", sample_set: "SampleSet", version: int | None, as_jso
         print_evaluation(result.evaluation, _reading_notes(result))
         if result.evaluation.verdict != "pass":
             say(f"To look into the faults: sstlims troubleshoot {result.set if current else result.id}")
+        print_withdrawal(sample_set, current)
+
+
+def print_withdrawal(dossier: "Dossier", current: bool) -> None:
+    """A verdict that no longer stands must not have the last word."""
+    if not current:
+        say(f"SUPERSEDED by {dossier.record_id}: do not rely on this version.", "bold red")
+    elif dossier.status in ("rejected", "invalidated"):
+        say(f"{dossier.status.upper()}: do not rely on this result.", "bold red")
 
 
 def _described_slot(slot: "Slot") -> dict[str, Any]:

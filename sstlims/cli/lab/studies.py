@@ -10,7 +10,7 @@ from sstlims.cli.lab.documents import described_dossier, described_exceptions, d
 from sstlims.cli.lab.listing import print_page
 from sstlims.cli.lab.options import LimitOption, ReasonOption, current_id, given, one_of, record_of
 from sstlims.cli.lab.session import Session, with_session
-from sstlims.cli.lab.set_output import print_remarks, verdict_text
+from sstlims.cli.lab.set_output import print_remarks, print_withdrawal, verdict_text
 from sstlims.cli.lab.signatures import print_signatures
 from sstlims.cli.output import print_json, say
 from sstlims.cli.study import app
@@ -178,6 +178,7 @@ def _print(view: "View", study: "Study", version: int | None, as_json: bool) -> 
     print_remarks(remarks)
     print_tables([report.sources_of(view, record)])
     print_study(record.outcome)
+    print_withdrawal(study, current)
     for objection in standing.objections(view, study.id) if current else ():
         say(f"IN DOUBT: {objection}.", "bold red")
 

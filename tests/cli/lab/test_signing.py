@@ -43,6 +43,7 @@ def test_a_failed_result_is_approved_with_a_comment_and_later_invalidated(by, sq
     assert "is approved. Verdict: FAIL" in by("abe", "sign", "approve", record, "--comment", "Deviation 7").out
     by("aud", "report", record, "--pdf", "first.pdf")
     by("abe", "sign", "invalidate", record, "--comment", "Expired standard")
+    assert by("aud", "set", "show", record).out.splitlines()[-1].startswith("INVALIDATED")
     assert "INVALIDATED" in by("aud", "report", record, "--pdf", "second.pdf").out
     assert Path("first.pdf").read_bytes() == Path("second.pdf").read_bytes()
 
