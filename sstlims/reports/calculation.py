@@ -34,15 +34,14 @@ def described(calculation: Calculation) -> dict[str, object]:
 
 
 def render_calculation(calculation: Calculation, printed_at: datetime) -> bytes:
-    from sstlims.reports.pdf import style
-    from sstlims.reports.pdf.blocks import Banner, bullets, paragraph, section
+    from sstlims.reports.pdf.blocks import Banner, bullets, section
     from sstlims.reports.pdf.figure_blocks import plots, text_table
+    from sstlims.reports.pdf.front import title_lines
     from sstlims.reports.pdf.page import PageFrame, build_pdf
 
     verdict = calculation.verdict
     story = [
-        paragraph("CALCULATION", style.CAPTION, style.MUTED, after=1),
-        paragraph(calculation.title, style.TITLE, style.ACCENT, after=6),
+        *title_lines("Calculation", calculation.title),
         *([Banner(STATUS_WORDS[verdict], verdict, SENTENCES[verdict])] if verdict else []),
         *(part for table in tables(calculation) for part in section(table.title, text_table(table))),
         *plots(calculation.plots),

@@ -37,6 +37,17 @@ class LimitOutcome:
         return worst(check.status for check in self.checks)
 
 
+def withdrawal_in(standing: str) -> str:
+    """The word for a standing, given by its name or in words, that takes a result out of use; else nothing."""
+    word = standing.partition(" ")[0].lower()
+    return word if word in ("rejected", "invalidated", "superseded") else ""
+
+
+def tone_of(verdict: str, standing: str) -> str:
+    """The status in whose colours a record's verdict is shown. A pass that is out of use is never green."""
+    return "void" if verdict == "pass" and withdrawal_in(standing) else verdict
+
+
 def worst(statuses: Iterable[Status]) -> Status | None:
     return min(statuses, key=WORST_FIRST.index, default=None)
 

@@ -7,7 +7,8 @@ from sstlims.engine.injection import ManualEdit
 from sstlims.engine.results import Calibration, CalibrationPoint, Check, Comparison, NoiseWindow, Statistics
 from sstlims.reports.content import InjectionSource
 from sstlims.reports.suitability import render_suitability
-from tests.reports.examples import RECORD_HASH, TRACE, control, evaluation, injection, peak, printed, report
+from sstlims.reports.suitability.summary import format_statistic
+from tests.reports.examples import INFOS, RECORD_HASH, TRACE, control, evaluation, injection, peak, printed, report
 
 
 def text_of(*arguments, **changes):
@@ -62,6 +63,17 @@ def test_every_page_has_its_number_the_record_and_draft_until_approved(approved)
         assert "Record SET-7/2" in page
         assert RECORD_HASH in page
         assert ("DRAFT" in page) != approved
+
+
+def test_a_rejected_pass_says_so_on_every_page():
+    pages = printed(report(control=replace(control(False), standing="Rejected")))
+    assert all("Result: PASS, REJECTED" in page for page in pages)
+    assert "meets every suitability limit" not in pages[0]
+
+
+@pytest.mark.parametrize(("sd", "shown"), [(0.0123, "0.012"), (0.00029, "0.0003"), (2e-16, "0.000"), (0, "0.000")])
+def test_a_small_spread_is_not_printed_as_none(sd, shown):
+    assert format_statistic(Statistics(n=6, mean=1.11, sd=sd, rsd=None), "sd", INFOS["tailing"]) == shown
 
 
 def test_every_page_of_a_report_from_outside_a_lab_says_so():

@@ -2,7 +2,7 @@
 
 from sstlims.reports.pdf.columns import Cell
 from sstlims.reports.pdf.style import STATUS_TONES
-from sstlims.reports.wording import STATUS_WORDS
+from sstlims.reports.wording import STATUS_WORDS, tone_of
 
 STATUS_MARKS = {"fail": "■", "not_evaluable": "◆", "warning": "△"}
 
@@ -14,7 +14,8 @@ def marked(text: str, status: str | None) -> Cell:
     return Cell(f"{STATUS_MARKS[status]}\N{NO-BREAK SPACE}{text}", STATUS_TONES[status])
 
 
-def status_cell(status: str) -> Cell:
+def status_cell(status: str, standing: str = "") -> Cell:
+    """`standing` is that of the record, if the status is its verdict."""
     if status == "pass":
-        return Cell(STATUS_WORDS[status], STATUS_TONES[status])
+        return Cell(STATUS_WORDS[status], STATUS_TONES[tone_of(status, standing)])
     return marked(STATUS_WORDS[status], status)

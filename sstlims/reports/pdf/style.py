@@ -54,4 +54,5 @@ STATUS_TONES = {
     "warning": Tone(HexColor("#7a4b00"), HexColor("#fff1cc"), bold=True),
     "fail": Tone(HexColor("#a3121b"), HexColor("#fbdcdc"), bold=True),
     "not_evaluable": Tone(HexColor("#4b2e83"), HexColor("#e9e2f6"), bold=True),
+    "void": Tone(MUTED, WASH),
 }

@@ -3,6 +3,7 @@
 from sstlims.reports.pdf import style
 from sstlims.reports.pdf.blocks import Banner, Block, Story, bullets, note, paragraph, section
 from sstlims.reports.pdf.columns import Cell, Column, Row
+from sstlims.reports.pdf.front import title_lines
 from sstlims.reports.pdf.marks import marked, status_cell
 from sstlims.reports.pdf.page import PageFrame, build_pdf, time_with_zone
 from sstlims.reports.pdf.table import facts_table, table
@@ -27,8 +28,7 @@ _CASE_COLUMNS = [*map(Column, ("Case and requirement", "Source", "Expected", "Ob
 def render_qualification(found: Qualification) -> bytes:
     status = SHOWN_AS[found.outcome]
     story = [
-        paragraph("SSTLIMS", style.CAPTION, style.MUTED, after=1),
-        paragraph(_TITLE, style.TITLE, style.ACCENT, after=6),
+        *title_lines("sstlims", _TITLE),
         Banner(found.verdict, status, found.tally, found.meaning),
         *facts_table({"Started": time_with_zone(found.started_at), **found.facts}),
         *section("Cases that did not pass", _not_passed(found)),

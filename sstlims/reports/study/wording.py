@@ -3,7 +3,8 @@
 from collections.abc import Iterable, Sequence
 
 from sstlims.engine.estimates import Estimate
-from sstlims.engine.results import Status
+from sstlims.engine.fields import format_figure
+from sstlims.engine.results import FieldInfo, Status
 from sstlims.engine.studies import Observation, Outcome, Plan
 from sstlims.engine.studies.catalogue import as_typed
 from sstlims.engine.wording import counted
@@ -15,6 +16,7 @@ SENTENCES = {
     "not_evaluable": "The study has not been shown to pass.",
 }
 _KEYS = ("group", "blank", "concentration", "value", "resolution")
+_MEASURED = FieldInfo(name="", label="", unit="", formula="", decimals=None)
 
 
 def tally(outcome: Outcome) -> str:
@@ -52,9 +54,10 @@ def figure_tables(outcome: Outcome) -> list[TextTable]:
 def data_table(outcome: Outcome) -> TextTable:
     keys = [key for key in _KEYS if key in outcome.headings]
     headings, figures = _columns(outcome, outcome.points, "")
+    observed = [_observed(outcome.observations, key) for key in keys]
     rows = [
-        [each.name, *(_observed(each, key) for key in keys), *own, _remark(each)]
-        for each, own in zip(outcome.observations, figures, strict=True)
+        [each.name, *cells, *own, _remark(each)]
+        for each, own, *cells in zip(outcome.observations, figures, *observed, strict=True)
     ]
     headings = ["From", *(outcome.headings[key] for key in keys), *headings, "Note"]
     numeric = range(1 + sum(key in ("group", "blank") for key in keys), len(headings) - 1)
@@ -79,14 +82,15 @@ def _columns(outcome: Outcome, rows: Sequence[Iterable[Estimate]], interval: str
     return headings, cells
 
 
-def _observed(observation: Observation, key: str) -> str:
-    value = getattr(observation, key)
+def _observed(observations: Sequence[Observation], key: str) -> list[str]:
+    """A column of typed values is shown whole, and one of measured values without the digits that mean nothing."""
+    values = [getattr(each, key) for each in observations]
     if key == "blank":
-        return "blank" if value else "solution"
-    if not isinstance(value, float):
-        return value or ""
-    # A typed value is shown whole, and a measured one without the digits that mean nothing.
-    return f"{value:.14g}" if float(f"{value:.14g}") == value else f"{value:.7g}"
+        return ["blank" if value else "solution" for value in values]
+    if key == "group":
+        return [value or "" for value in values]
+    typed = all(value is None or float(f"{value:.14g}") == value for value in values)
+    return ["" if value is None else f"{value:.14g}" if typed else format_figure(value, _MEASURED) for value in values]
 
 
 def _remark(observation: Observation) -> str:

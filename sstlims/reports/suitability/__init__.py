@@ -2,11 +2,11 @@
 
 from sstlims.reports.content import SuitabilityReport
 from sstlims.reports.pdf.blocks import section
-from sstlims.reports.pdf.page import PageFrame, build_pdf
+from sstlims.reports.pdf.front import verdict_frame
+from sstlims.reports.pdf.page import build_pdf
 from sstlims.reports.pdf.signatures import signature_block
 from sstlims.reports.suitability import calibration, checks, front, injections, summary, traceability
 from sstlims.reports.suitability.figures import Figures
-from sstlims.reports.wording import STATUS_WORDS
 
 
 def render_suitability(report: SuitabilityReport) -> bytes:
@@ -30,8 +30,5 @@ def render_suitability(report: SuitabilityReport) -> bytes:
         *section("Source files", traceability.source_files(report)),
         *signature_block(report.control),
     ]
-    outcome = f"Result: {STATUS_WORDS[evaluation.verdict]}"
-    frame = PageFrame(
-        f"System suitability: {report.title}", report.printed_at, report.control, outcome, evaluation.verdict
-    )
+    frame = verdict_frame(f"System suitability: {report.title}", report.printed_at, evaluation.verdict, report.control)
     return build_pdf(frame, story)

@@ -2,7 +2,7 @@
 
 from reportlab.platypus import CondPageBreak
 
-from sstlims.engine.fields import NO_FIGURE
+from sstlims.engine.fields import format_difference
 from sstlims.engine.results import Calibration, Evaluation
 from sstlims.reports.pdf import style
 from sstlims.reports.pdf.axes import BOTTOM_MARGIN, LEFT_MARGIN, Axes, padded
@@ -30,7 +30,7 @@ def _calibration(calibration: Calibration, manual: set[str]) -> Story:
             notes.mark(MANUAL, point.injection) if point.injection in manual else point.injection,
             f"{point.amount:.7g}",
             f"{point.response:.7g}",
-            NO_FIGURE if point.percent_deviation is None else f"{point.percent_deviation:+z.2f}",
+            format_difference(point.percent_deviation),
         ]
         for point in calibration.points
     ]

@@ -3,7 +3,7 @@
 from collections import defaultdict
 
 from sstlims.engine.fields import NO_FIGURE, format_figure, unit_of
-from sstlims.engine.results import Evaluation, FieldInfo, InjectionResult, Peak, Status
+from sstlims.engine.results import Evaluation, FieldInfo, InjectionResult, Peak, Status, Summary
 from sstlims.reports.pdf import style
 from sstlims.reports.pdf.blocks import Story, note
 from sstlims.reports.pdf.columns import Cell, Column
@@ -82,6 +82,14 @@ class Figures:
             )
         }
         return [name for name in self.shown if name not in unused] or self.shown
+
+    def checked_in(self, summary: Summary) -> set[str | None]:
+        """The figures of the summary's component that were checked in any of its injections."""
+        return {
+            check.field
+            for check in self.evaluation.checks
+            if check.component == summary.component and {check.injection, *check.injections} & set(summary.injections)
+        }
 
     def info(self, name: str) -> FieldInfo:
         return self.evaluation.fields.get(name) or FieldInfo(name=name, label=name, unit="", formula="", decimals=None)

@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterator
 from sstlims.engine.results import InjectionResult
 from sstlims.engine.wording import listed
 from sstlims.reports import wording
-from sstlims.reports.content import Control, SuitabilityReport
+from sstlims.reports.content import SuitabilityReport
 from sstlims.reports.pdf import style
-from sstlims.reports.pdf.blocks import Banner, Bookmark, Story, bullets, paragraph
+from sstlims.reports.pdf.blocks import Story, bullets, paragraph
+from sstlims.reports.pdf.front import record_banner, title_lines
 from sstlims.reports.pdf.table import facts_table
 
 _NOTABLE: dict[str, Callable[[InjectionResult], bool]] = {
@@ -21,30 +22,14 @@ _NOTABLE: dict[str, Callable[[InjectionResult], bool]] = {
 def opening(report: SuitabilityReport) -> Story:
     evaluation = report.evaluation
     verdict = evaluation.verdict
-    detail = f"{wording.tally(evaluation)}\n{standing_sentence(report.control, verdict)}"
     facts = {**report.facts}
     facts.setdefault("Pharmacopoeia", evaluation.pharmacopoeia)
     facts.setdefault("Injections", str(len(evaluation.injections)))
     return [
-        Bookmark("Verdict"),
-        paragraph("SYSTEM SUITABILITY REPORT", style.CAPTION, style.MUTED, after=1),
-        paragraph(
-            report.title, style.TITLE if len(report.title) <= 60 else style.Font(13, bold=True), style.ACCENT, after=6
-        ),
-        Banner(wording.STATUS_WORDS[verdict], verdict, wording.VERDICT_SENTENCES[verdict], detail),
+        *title_lines("System suitability report", report.title),
+        record_banner(verdict, wording.VERDICT_SENTENCES[verdict], wording.tally(evaluation), report.control),
         *facts_table(facts),
     ]
-
-
-def standing_sentence(control: Control | None, verdict: str) -> str:
-    if control is None:
-        return "This is not a controlled record: it is not stored, audited or signed."
-    standing = f"Standing: {control.standing.rstrip('.')}."
-    if not control.approved:
-        return f"{standing} This report is a DRAFT until the result is approved."
-    if verdict == "pass":
-        return standing
-    return f"{standing} Approval says that this record is true; the result remains {wording.STATUS_WORDS[verdict]}."
 
 
 def attention(report: SuitabilityReport) -> Story:

@@ -1,5 +1,6 @@
 """The component summary: injections down, figures across, and their statistics."""
 
+import math
 from collections.abc import Iterator, Mapping
 
 from sstlims.engine.fields import FIELDS, NO_FIGURE, format_figure, significant_decimals
@@ -43,14 +44,10 @@ def _summary_tables(summary: Summary, members: list[InjectionResult], figures: F
 
 def _names(summary: Summary, members: list[InjectionResult], figures: Figures) -> list[str]:
     """The figures that were checked, and those that the component has. Samples are not summarised by peak shape."""
-    checked = {
-        check.field
-        for check in figures.evaluation.checks
-        if check.component == summary.component and {check.injection, *check.injections} & set(summary.injections)
-    }
     peaks = [peak for injection in members for peak in injection.peaks if peak.component == summary.component]
     wanted = [name for name in figures.shown if summary.role != "sample" or name in _OF_SAMPLES or name not in FIELDS]
     present = {name for name in wanted if any(peak.figures.get(name) is not None for peak in peaks)}
+    checked = figures.checked_in(summary)
     return [name for name in figures.shown if name in present | checked] or figures.shown
 
 
@@ -82,8 +79,16 @@ def format_statistic(statistics: Statistics | None, statistic: str, info: FieldI
         return str(value)
     if statistic == "rsd":
         info = info.model_copy(update={"decimals": 3})
-    elif statistic == "sd" and info.decimals is not None:
-        info = info.model_copy(update={"decimals": info.decimals + 1})
-    elif statistic == "sd" and statistics and statistics.mean and abs(statistics.mean) > 1e-5:
-        info = info.model_copy(update={"decimals": significant_decimals(statistics.mean) + 1})
+    elif statistic == "sd" and statistics:
+        info = info.model_copy(update={"decimals": _decimals_of_sd(value, statistics.mean, info.decimals)})
     return format_figure(value, info)
+
+
+def _decimals_of_sd(sd: float, mean: float | None, usual: int | None) -> int | None:
+    """One more than the mean has, and up to three more again to reach its first digit."""
+    if usual is None:
+        if not mean or abs(mean) <= 1e-5:
+            return None
+        usual = significant_decimals(mean)
+    first_digit = -math.floor(math.log10(sd)) if sd > 0 else 0
+    return first_digit if usual + 1 < first_digit <= usual + 4 else usual + 1

@@ -8,8 +8,9 @@ from reportlab.lib.colors import Color
 from sstlims.engine.trends.points import Point
 from sstlims.ledger.verification import Problem
 from sstlims.reports.pdf import style
-from sstlims.reports.pdf.blocks import Bookmark, Story, bullets, note, paragraph, section
+from sstlims.reports.pdf.blocks import Story, bullets, note, paragraph, section
 from sstlims.reports.pdf.columns import Column, Row
+from sstlims.reports.pdf.front import title_lines
 from sstlims.reports.pdf.marks import STATUS_MARKS, marked, status_cell
 from sstlims.reports.pdf.page import PageFrame, build_pdf
 from sstlims.reports.pdf.table import facts_table, table
@@ -37,7 +38,7 @@ def render_trend(trend: Trend, lab: str, printed_at: datetime) -> bytes:
     plots = [plot(chart) for chart in charts(trend)]
     control = [*facts_table(wording.statistics(trend)), *plots[1:], *bullets(wording.signals(trend))]
     story = [
-        *opening("TREND REPORT", title, trend.damaged),
+        *opening("Trend report", title, trend.damaged),
         *facts_table({"Lab": lab, **wording.scope(trend), "Formula": trend.info.formula}),
         *bullets(wording.notes(trend) if trend.points else [wording.EMPTY]),
         *plots[:1],
@@ -51,9 +52,7 @@ def render_trend(trend: Trend, lab: str, printed_at: datetime) -> bytes:
 def opening(kind: str, title: str, damaged: Sequence[Problem]) -> Story:
     """A title, and straight after it the records that could not be used."""
     return [
-        Bookmark(title),
-        paragraph(kind, style.CAPTION, style.MUTED, after=1),
-        paragraph(title, style.TITLE, style.ACCENT, after=6),
+        *title_lines(kind, title),
         *(paragraph(wording.damage(problem), style.CAPTION, _RED, mark=STATUS_MARKS["fail"]) for problem in damaged),
     ]
 
@@ -89,6 +88,6 @@ def _row(trend: Trend, point: Point) -> Row:
         *([] if trend.instrument else [point.instrument]),
         marked(wording.value_of(trend, point.value), point.status),
         wording.limits_in_words(point.limits),
-        status_cell(point.verdict),
+        status_cell(point.verdict, point.standing),
         wording.remarks_on(point),
     ]

@@ -141,7 +141,8 @@ def limits_in_words(lines: Lines) -> str:
 
 
 def remarks_on(point: Point) -> str:
-    said = [f"{change} from here" for change in point.changes]
+    said = ["Rejected"] if point.standing == "rejected" else []
+    said += [f"{change} from here" for change in point.changes]
     said += [f"Rule{'s' * (len(point.rules) > 1)} {', '.join(map(str, point.rules))}"] if point.rules else []
     said += ["Large moving range"] if point.range_exceeded else []
     return "; ".join([*said, *([f"Not in the statistics: {point.reason}"] if point.reason else [])])

@@ -4,31 +4,30 @@ from datetime import datetime
 
 from sstlims.engine.troubleshooting.diagnosis import Diagnosis
 from sstlims.reports.pdf import style
-from sstlims.reports.pdf.blocks import Banner, Story, bullets, note, paragraph, section
+from sstlims.reports.pdf.blocks import Story, bullets, note, paragraph, section
 from sstlims.reports.pdf.columns import Column, Row
+from sstlims.reports.pdf.front import verdict_banner, verdict_frame
 from sstlims.reports.pdf.marks import STATUS_MARKS, marked
-from sstlims.reports.pdf.page import PageFrame, build_pdf
+from sstlims.reports.pdf.page import build_pdf
 from sstlims.reports.pdf.table import facts_table, table, toned
 from sstlims.reports.trend.pdf import opening, plot
 from sstlims.reports.troubleshooting import wording
 from sstlims.reports.troubleshooting.content import Troubleshooting
-from sstlims.reports.wording import STATUS_WORDS, VERDICT_SENTENCES
+from sstlims.reports.wording import VERDICT_SENTENCES
 
 
 def render_troubleshooting(report: Troubleshooting, lab: str, printed_at: datetime) -> bytes:
     own = report.set
     purpose = wording.PURPOSE if report.diagnoses else wording.NO_FAULT
     story = [
-        *opening("TROUBLESHOOTING REPORT", own.name, report.damaged),
-        Banner(STATUS_WORDS[own.verdict], own.verdict, VERDICT_SENTENCES[own.verdict], purpose),
+        *opening("Troubleshooting report", own.name, report.damaged),
+        verdict_banner(own.verdict, VERDICT_SENTENCES[own.verdict], purpose, own.standing),
         *facts_table({"Lab": lab, **wording.facts(report), "Result's SHA-256": own.record}),
         *(part for each in report.diagnoses for part in section(wording.heading(each), _diagnosis(each))),
         *section("Against the last passing set", _comparison(report)),
     ]
-    outcome = f"Result: {STATUS_WORDS[own.verdict]}"
-    return build_pdf(
-        PageFrame(f"Troubleshooting: {own.id}-v{own.version}", printed_at, None, outcome, own.verdict), story
-    )
+    frame = verdict_frame(f"Troubleshooting: {own.id}-v{own.version}", printed_at, own.verdict, standing=own.standing)
+    return build_pdf(frame, story)
 
 
 def _diagnosis(diagnosis: Diagnosis) -> Story:
