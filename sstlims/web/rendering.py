@@ -15,9 +15,10 @@ from sstlims.engine.wording import counted
 from sstlims.lab.dossier import STANDING_WORDS
 from sstlims.ledger.actions import Action, Role
 from sstlims.reports.trend import wording as trend_words
-from sstlims.reports.wording import STATUS_WORDS
+from sstlims.reports.wording import STATUS_WORDS, tone_of
 from sstlims.web.bundled import placeholders
 from sstlims.web.forms import in_form_words, sentence
+from sstlims.web.read_options import OPTIONS
 
 _PAGES = {"S": "/sets", "I": "/injections", "M": "/methods", "V": "/studies"}
 
@@ -60,12 +61,14 @@ templates.filters |= {
 }
 templates.globals |= {
     "Action": Action,
+    "READING_OPTIONS": OPTIONS,
     "Role": Role,
     "STANDING_WORDS": STANDING_WORDS,
     "STATUS_WORDS": STATUS_WORDS,
     "plotly_placeholders": placeholders,
     "record_path": record_path,
     "sstlims_version": __version__,
+    "tone_of": tone_of,
     "trend_words": trend_words,
 }
 

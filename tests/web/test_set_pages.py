@@ -13,6 +13,7 @@ from sstlims.lab import accounts, administration, methods, results, sample_sets
 from sstlims.lab.refusals import record_refusal
 from sstlims.ledger.actions import Role
 from tests.lab.bench import METHOD, PASSWORD, gaussian_file
+from tests.reports.examples import pages_of
 from tests.web.client import field_error, words
 from tests.web.runs import approve_method, damage, sign, stored_set, two_channel_file
 
@@ -78,6 +79,8 @@ def test_a_pass_that_was_withdrawn_or_replaced_is_green_nowhere(client, sqlite_b
     sqlite_bench.sign("abe", "invalidate", approved, "Expired standard")
     assert [path for path in paths if 'class="status pass"' in auditor.get(path).text] == []
     assert 'class="verdict void"' in auditor.get(f"/sets/{approved.id}").text
+    assert "its PDF still reads APPROVED RECORD" in words(auditor.get(f"/sets/{approved.id}"))
+    assert "Result: PASS, INVALIDATED" in pages_of(auditor.get(f"/sets/{approved.id}/troubleshooting/pdf").content)[0]
 
     replaced = sqlite_bench.processed()
     answer = client("ana").submit(f"/sets/{replaced.id}/exclude", injection="1", reason="A leak")
@@ -85,6 +88,9 @@ def test_a_pass_that_was_withdrawn_or_replaced_is_green_nowhere(client, sqlite_b
     earlier = auditor.get(f"/sets/{replaced.id}?version=1")
     assert 'class="verdict void"' in earlier.text
     assert "The current version, 2 , is NOT EVALUABLE" in words(earlier)
+    pages = pages_of(auditor.get(f"/sets/{replaced.id}/report?version=1").content)
+    assert "This result has been superseded, and must not be relied on" in pages[0]
+    assert all("Result: PASS, SUPERSEDED" in page for page in pages)
 
 
 def test_nothing_is_signed_if_another_signature_came_since_the_page_was_opened(client, sqlite_bench):

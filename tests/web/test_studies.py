@@ -97,7 +97,11 @@ def test_a_withdrawn_source_shows_in_the_list_and_on_the_page(client, sqlite_ben
     sqlite_bench.sign("abe", "invalidate", source, "Expired standard")
     browser = client("aud")
     assert "Source withdrawn" in words(browser.get("/studies"))
-    assert "must not be relied on: its source S-000001-v1" in words(browser.get(f"/studies/{study.id}"))
+    page = words(browser.get(f"/studies/{study.id}"))
+    assert "must not be relied on: its source S-000001-v1" in page
+    assert "Approved report" not in page
+    pdf = browser.get(f"/studies/{study.id}/report").content
+    assert 'class="status pass"' not in browser.submit("/audit/verify", files={"file": ("a.pdf", pdf)}).text
 
 
 def test_a_calculator_answers_checks_units_and_gives_a_pdf(client):

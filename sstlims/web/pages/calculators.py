@@ -10,7 +10,7 @@ from sstlims.reports import calculation
 from sstlims.web.forms import Fields, beside
 from sstlims.web.kept_file import chosen_file, kept_fields
 from sstlims.web.permissions import EVERY_ROLE
-from sstlims.web.read_options import OPTIONS, options_from
+from sstlims.web.read_options import options_from
 from sstlims.web.rendering import download
 from sstlims.web.routing import Area
 from sstlims.web.visit import Visit, Visiting
@@ -25,7 +25,6 @@ def _page(visit: Visit, name: str, answer: Calculation | None = None) -> Respons
         calculators=CALCULATORS.values(),
         calculator=calculator,
         example=calculator.example if "example" in visit.query else {},
-        reading=OPTIONS,
         kept=kept_fields(visit.form),
         answer=answer,
         wording=calculation,

@@ -13,7 +13,6 @@ from sstlims.readers import read_method
 from sstlims.web.forms import beside
 from sstlims.web.pages.methods import controls
 from sstlims.web.permissions import may
-from sstlims.web.read_options import OPTIONS
 from sstlims.web.routing import Area
 from sstlims.web.visit import Visit, Visiting
 
@@ -65,7 +64,6 @@ def form_page(visit: Visiting) -> Response:
         values=visit.form if visit.refusal else controls.fields_of(settings),
         field_choices=_FIELD_CHOICES,
         statistics=[(name, each.label) for name, each in STATISTICS.items()],
-        options=OPTIONS,
     )
 
 

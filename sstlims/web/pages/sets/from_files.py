@@ -19,7 +19,7 @@ from sstlims.readers import read_sequence
 from sstlims.web.forms import Refusal
 from sstlims.web.pages.sets import fields, reading
 from sstlims.web.permissions import may
-from sstlims.web.read_options import OPTIONS, options_from
+from sstlims.web.read_options import options_from
 from sstlims.web.routing import Area
 from sstlims.web.visit import Visit, Visiting
 
@@ -61,7 +61,6 @@ def _draft(visit: Visit, id_: str | None = None) -> Response:
         unshown=[] if rows else typed,
         roles=fields.ROLES,
         needs=proposals.needs(chosen.method, existing) if chosen.method else [],
-        options=OPTIONS,
     )
 
 

@@ -41,6 +41,10 @@ class Tables(Figures):
                 text, note = f"{text} (?)", f"not to be relied on: {doubt}"
         return Cell(text, self.status(injection, peak, name), note, (self.positions[injection.name], peak, name))
 
+    def is_prominent(self, summary: Summary) -> bool:
+        """Whether a limit rests on it, or it gives what was found in samples."""
+        return summary.role == "sample" or bool(self.checked_in(summary))
+
     def members(self, summary: Summary) -> list[tuple[InjectionResult, int | None]]:
         """Each injection of the summary, with the index of the component's peak if it was found."""
         injections = [self.evaluation.injections[self.positions[name]] for name in summary.injections]

@@ -11,21 +11,18 @@ from sstlims.web.forms import Fields, beside
 from sstlims.web.kept_file import chosen_file, kept_fields
 from sstlims.web.pages.studies.plan import plan_form, plan_from
 from sstlims.web.permissions import EVERY_ROLE
-from sstlims.web.read_options import OPTIONS, options_from
+from sstlims.web.read_options import options_from
 from sstlims.web.rendering import download
 from sstlims.web.routing import Area
 from sstlims.web.visit import Visit, Visiting
 
 area = Area("/studies/table")
 
-_READING = [option for option in OPTIONS if option[0] in ("encoding", "delimiter", "decimal", "sheet")]
-
 
 def _page(visit: Visit, kind: str, report: StudyReport | None = None) -> Response:
     pasted = visit.form.optional("pasted") and not visit.form.files("file")
     return visit.page(
         "studies/from_table.html",
-        reading=_READING,
         kept={} if pasted else kept_fields(visit.form),
         report=report,
         wording=wording,
