@@ -14,6 +14,7 @@ import pytest
 
 from sstlims.errors import InputError, IntegrityError, NotFoundError
 from sstlims.lab import administration, audit, reporting, results, sample_sets
+from sstlims.lab.access import Credentials, log_in
 from sstlims.lab.package import layout
 from sstlims.lab.package.checking import verify_package
 from sstlims.lab.package.export import export_package
@@ -25,7 +26,7 @@ from sstlims.ledger.excerpt import Manifest, signature_line
 from sstlims.ledger.keys import PrivateKey
 from sstlims.readers import Source
 from tests.lab import study_sets
-from tests.lab.bench import METHOD
+from tests.lab.bench import METHOD, PASSWORD
 
 PAGE = Path(__file__).parents[2] / "docs" / "records.md"
 
@@ -196,6 +197,7 @@ def test_a_study_brings_its_sets_and_falls_with_them(sqlite_bench):
     ],
 )
 def test_a_damaged_record_is_not_exported(sqlite_bench, damage):
+    log_in(sqlite_bench.lab, Credentials("ana", PASSWORD))
     dossier = sqlite_bench.processed()
     size, table = sqlite_bench.size(), re.search("files|records|entries", damage)[0]
     with sqlite_bench.lab.database.write() as connection:
