@@ -5,6 +5,7 @@ import pytest
 
 from sstlims.engine.evaluate import certain_faults, evaluate
 from sstlims.engine.identity import fingerprint, first_with_same_data
+from sstlims.engine.injection import ManualEdit
 from sstlims.engine.method import parse_method
 from sstlims.engine.trace import Channel, ImportedPeak, Trace
 from sstlims.errors import InputError
@@ -324,3 +325,17 @@ def test_an_unusable_set_is_refused(runs, message):
 )
 def test_only_faults_that_no_later_injection_can_undo_are_certain(limit, areas, certain):
     assert [check.status for check in certain_faults(method(limit), replicates(*areas))] == certain
+
+
+def test_a_tail_that_was_taken_for_baseline_does_not_pass_as_a_symmetrical_peak():
+    # The tail falls to 5% of the height 0.6 ln(10 / 5) = 0.42 min after the apex, and the front is 0.073 min: T is 3.3.
+    channel = gaussians((3, 100), noise=0.05)
+    late = np.maximum(channel.trace.time - 3, 0)
+    tail = 10 * np.exp(-late / 0.6) * -np.expm1(-((late / 0.03) ** 2))
+    run = injection("r", replace(channel, trace=Trace(channel.trace.time, channel.trace.signal + tail)))
+    limited = method(on_main("tailing", "max = 2.0"))
+    result = evaluate(limited, [run])
+    assert result.verdict == "not_evaluable"
+    assert "ends high on a long tail" in reasons(result)
+    moved = replace(run, edits=(ManualEdit(kind="move_end", at=3, to=7, reason="Tail"),))
+    assert evaluate(limited, [moved]).verdict == "fail"

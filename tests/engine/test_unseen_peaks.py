@@ -48,3 +48,18 @@ def test_a_run_that_was_stopped_early_does_not_pass_on_its_unknown_peaks():
 def test_a_residue_in_the_blank_that_gives_the_noise_is_pointed_out():
     (notice,) = evaluate(method(on_main("signal_to_noise", "min = 10")), [RESIDUE, STANDARD]).notices
     assert "A peak of the blank blank lies in the noise window" in notice
+
+
+@pytest.mark.parametrize(
+    ("height", "top", "verdict"),
+    [
+        (50, "", "not_evaluable"),
+        (0.1, "", "pass"),
+        (50, 'integration.events = [{kind = "inhibit", start = 7}]', "pass"),
+    ],
+)
+def test_a_run_that_stops_on_the_front_of_a_peak_does_not_pass_on_its_unknown_peaks(height, top, verdict):
+    run = injection("s", gaussians((3, 100), (8.02, height)), "sample")
+    result = evaluate(method(LIMITS[1].format("0.20"), top=top), [run])
+    assert result.verdict == verdict
+    assert verdict == "pass" or "stops at 8 min on the front of a peak" in reasons(result)

@@ -1,5 +1,7 @@
 """Why the peaks that were found may not be all that an upper limit on their size is about."""
 
+import numpy as np
+
 from sstlims.engine.checks.bounds import judge
 from sstlims.engine.checks.case import Case
 from sstlims.engine.checks.reading import doubt_about_absence, uncovered_window
@@ -11,6 +13,8 @@ from sstlims.engine.rounding import decimals_of, shortest_decimal
 SIZES = ("area", "height", "area_percent", "amount", "response_ratio")
 # A trace that ends before this share of the usual run time was stopped early.
 _WHOLE_RUN = 0.9
+# A rise at the end of a trace is a peak's if it is this many times the range of the trace just before it.
+_STEEPER = 5
 
 
 def unseen_component(case: Case, sheet: Sheet, component: Component, standard: Row | None = None) -> str | None:
@@ -30,7 +34,8 @@ def unseen_peaks(case: Case, sheet: Sheet) -> str | None:
             return doubt
     if case.limit.peaks == "named":
         return None
-    return _stopped_early(case, sheet) or _hidden_by_settings(case, sheet) or _left_out_of_table(case, sheet)
+    causes = (_stopped_early, _ends_on_a_flank, _hidden_by_settings, _left_out_of_table)
+    return next(filter(None, (cause(case, sheet) for cause in causes)), None)
 
 
 def _stopped_early(case: Case, sheet: Sheet) -> str | None:
@@ -40,6 +45,25 @@ def _stopped_early(case: Case, sheet: Sheet) -> str | None:
     if end >= _WHOLE_RUN * usual:
         return None
     return f"the trace stops at {end:.4g} min, and others of its role run to {usual:.4g} min"
+
+
+def _ends_on_a_flank(case: Case, sheet: Sheet) -> str | None:
+    """The trace stops in a steep rise that was not integrated, and a peak of that height would fail."""
+    trace, field = sheet.injection.channel.trace, case.field.name
+    like = max(sheet.rows, key=lambda row: _size(row, "area"), default=None)
+    if trace is None or like is None or field not in SIZES or not _size(like, "width_50"):
+        return None
+    end, width = trace.time.item(-1), _size(like, "width_50")
+    before = trace.signal[slice(*trace.time.searchsorted((end - 6 * width, end - 2 * width)))]
+    if not before.size or case.method.integration.event_at(end, "inhibit"):
+        return None
+    # The least of three samples, since a spike is no peak.
+    rise = trace.signal[-3:].min() - before.max()
+    if rise <= _STEEPER * np.ptp(before) or any(_size(row, "end") > end - width for row in sheet.rows):
+        return None
+    if _breach(case, sheet, rise * _size(like, field) / _size(like, "height")):
+        return f"the trace stops at {end:.4g} min on the front of a peak; lengthen the run, or inhibit its end"
+    return None
 
 
 def _hidden_by_settings(case: Case, sheet: Sheet, time: float | None = None, standard: Row | None = None) -> str | None:

@@ -10,6 +10,7 @@ from sstlims.engine.figures.noise import add_noise_and_drift
 from sstlims.engine.figures.sensitivity import add_signal_to_noise
 from sstlims.engine.figures.separation import add_area_percent, add_separation
 from sstlims.engine.figures.sheet import Row, Sheet, quotient
+from sstlims.engine.figures.tails import doubt_cut_tails
 from sstlims.engine.figures.valleys import add_peak_to_valley
 from sstlims.engine.figures.widths import measured_row
 from sstlims.engine.injection import Injection
@@ -32,6 +33,8 @@ def fill_sheet(injection: Injection, method: Method, blanks: Sequence[Sheet] = (
     for index, row in enumerate(sheet.rows):
         row.index = index
         add_efficiency(row, method)
+    if not method.integration.use_vendor_limits:
+        doubt_cut_tails(sheet)
     name_peaks(sheet, method)
     add_area_percent(sheet)
     add_separation(sheet, method)
