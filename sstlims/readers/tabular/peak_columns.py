@@ -128,7 +128,8 @@ def _mapped_unit(heading: str, bracketed: str, field: str) -> str:
 
 def _by_spelling(index: int, heading: str) -> Column | None:
     """The longest known name that leaves nothing of the heading but a unit that suits the field."""
-    key = squash(without_plural(heading))
+    # Squashed as it is, "Width 5.0%" would be the width at 50%.
+    key = squash(re.sub(r"(?<=\d)[.,]0+(?!\d)", "", without_plural(heading)))
     for cut in range(len(key), 0, -1):
         field, rank = spellings().get(key[:cut], ("", 0))
         if field and (cut == len(key) or _suits(key[cut:], field) or _any_unit(heading, key[:cut], field)):

@@ -12,7 +12,7 @@ from sstlims.readers.tabular.headings import squash
 from sstlims.readers.tabular.labels import LABELS
 
 _WIDTH = "width {0}%|width at {0}%|width at {0}% height|width {0} perc|width {0}|w{0}|w{0}%"
-_HALF_WIDTH = "|fwhm|w0.5|wh|half width|half height width|width at half height|width half height"
+_HALF_WIDTH = "|fwhm|w0.5|w0.5h|wh|half width|half height width|width at half height|width half height"
 _PLATE_WORDS = ("plate count", "plates", "theoretical plates", "number of theoretical plate", "ntp", "plate number")
 
 

@@ -256,3 +256,11 @@ def test_a_last_figure_that_may_be_cut_is_refused_or_flagged():
 
 def test_a_percent_sign_under_a_level_of_width_does_not_hide_the_column():
     assert figures(read("RT,Width @ 50%\nmin,%\n2.0,0.07\n")[0], "width_50") == [0.07]
+
+
+@pytest.mark.parametrize(
+    ("heading", "field"), [("Width 5.0%", "width_5"), ("W 50.0%", "width_50"), ("W0.5h", "width_50")]
+)
+def test_a_width_is_known_by_its_level_however_that_is_written(heading, field):
+    (peak,) = read(f"RT (min),{heading}\n12.5,0.1\n")[0].channel().peaks
+    assert peak.figures == {"retention_time": 12.5, field: 0.1}
