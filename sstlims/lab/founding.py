@@ -23,7 +23,7 @@ from sstlims.store import schema
 from sstlims.store.files import sync_folder
 from sstlims.store.key_folder import KeyFolder
 from sstlims.store.rows import Rows
-from sstlims.store.transfer import require_empty
+from sstlims.store.transfer import require_fit_for_a_lab
 
 
 def require_free(path: Path) -> None:
@@ -69,7 +69,7 @@ def create_lab(
         with Lab(home, settings.lab, home.database(settings, create=True), KeyFolder(home.keys), clock) as lab:
             lab.keys.save(key, passphrase)
             with lab.database.write() as connection:
-                require_empty(connection)
+                require_fit_for_a_lab(connection)
                 schema.migrate(connection)
                 tx = Transaction(Rows(connection), lab.keys, lab.id, clock())
                 tx.key = key

@@ -38,7 +38,7 @@ def _prepare_sqlite(connection: sqlite3.Connection, _: object) -> None:
 class Database:
     def __init__(self, url: URL) -> None:
         self.is_sqlite = url.get_backend_name() == "sqlite"
-        arguments = {"timeout": _LOCK_SECONDS} if self.is_sqlite else {}
+        arguments = {"timeout": _LOCK_SECONDS} if self.is_sqlite else {"client_encoding": "utf8"}
         try:
             self.engine = create_engine(
                 url, connect_args=arguments, pool_pre_ping=not self.is_sqlite, max_overflow=40, hide_parameters=True

@@ -89,7 +89,7 @@ class Rows:
     def every_entry(self) -> Iterator[StoredEntry]:
         """Entries in order, each with its links. Links to no entry are left to `strays`."""
         known = links.join(entries, entries.c.seq == links.c.seq)
-        pending = self.stream(select(links).select_from(known).order_by(links.c.seq))
+        pending: Iterator[Any] = self.stream(select(links).select_from(known).order_by(links.c.seq))
         seq, target = next(pending, _NO_LINK)
         for row in self._as_dicts(select(entries).order_by(entries.c.seq)):
             targets = []

@@ -1,6 +1,6 @@
 """Copying a lab's rows from one database to another, of either kind, without interpreting them."""
 
-from sqlalchemy import Connection, column, insert, inspect, select, table
+from sqlalchemy import Connection, column, insert, inspect, select, table, text
 
 from sstlims.errors import InputError
 from sstlims.store import schema
@@ -9,14 +9,16 @@ from sstlims.store import schema
 _LARGE_ROWS, _FEW, _MANY = ("files", "records"), 16, 1000
 
 
-def require_empty(connection: Connection) -> None:
+def require_fit_for_a_lab(connection: Connection) -> None:
     if inspect(connection).get_table_names():
         raise InputError("the database is not empty; a lab needs one of its own")
+    if connection.dialect.name == "postgresql" and (found := connection.scalar(text("SHOW server_encoding"))) != "UTF8":
+        raise InputError(f"the database has the encoding {found}; a lab needs one made with UTF8")
 
 
 def copy_database(source: Connection, target: Connection) -> None:
     """Build the source's schema, which may be an older one, in an empty database, and fill its record tables."""
-    require_empty(target)
+    require_fit_for_a_lab(target)
     schema.migrate(target, schema.known_revision(source))
     inspector = inspect(target)
     for name in inspector.get_table_names():

@@ -33,13 +33,13 @@ def postgres_server():
 
 
 @contextmanager
-def empty_database(server, like="template1"):
+def empty_database(server, like="template1", options=""):
     """Its address. With `like`, it starts as a copy of the database of that name."""
     import psycopg
 
     name = f"lab_{uuid.uuid4().hex}"
     with psycopg.connect(server.get_uri(), autocommit=True) as connection:
-        connection.execute(f"CREATE DATABASE {name} TEMPLATE {like}")
+        connection.execute(f"CREATE DATABASE {name} TEMPLATE {like} {options}")
         yield server.get_uri(name)
         connection.execute(f"DROP DATABASE {name} WITH (FORCE)")
 

@@ -13,7 +13,7 @@ from sstlims.lab.verify import require_sound, verify, verify_rows
 from sstlims.ledger.actions import Action
 from sstlims.store import privileges
 from sstlims.store.database import Database, postgresql_url
-from sstlims.store.transfer import close_ledger, copy_database, require_empty
+from sstlims.store.transfer import close_ledger, copy_database, require_fit_for_a_lab
 
 
 def move(lab: Lab, actor: Actor, address: str, reason: str, role: str | None = None) -> int:
@@ -28,7 +28,7 @@ def move(lab: Lab, actor: Actor, address: str, reason: str, role: str | None = N
     with closing(Database(url)) as database:
         with lab.read() as view, database.read() as target:
             authorise(view, actor, Action.MOVED)
-            require_empty(target)
+            require_fit_for_a_lab(target)
         require_sound(verify(lab.home.path), "the lab was not moved")
         with lab.write() as old:
             by = authorise(old, actor, Action.MOVED)
