@@ -76,6 +76,10 @@ class Dossier(Signable):
             raise NotFoundError(f"{self.id} has no version {number}; its latest is {len(self.versions)}")
         return self.versions[-1 if number is None else number - 1]
 
+    def standing_of(self, number: int) -> Standing | Literal["superseded"]:
+        """Of one version. Only the current one has the dossier's own."""
+        return self.status if number == len(self.versions) else "superseded"
+
     def require_unlocked(self) -> None:
         if self.locked:
             raise WorkflowError(f"{self.id} is {self.status}, and can no longer be changed")

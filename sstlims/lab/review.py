@@ -1,6 +1,5 @@
 """Signing a result: submit, review, approve, reject and invalidate."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 from sstlims.errors import InputError, IntegrityError, NotPermittedError, WorkflowError
@@ -10,7 +9,7 @@ from sstlims.lab.identity import Account, account
 from sstlims.lab.signatures import Signing, statements
 from sstlims.lab.state import Acting, paragraph
 from sstlims.lab.transaction import Transaction
-from sstlims.lab.view import View
+from sstlims.lab.view import Page, View
 from sstlims.ledger.actions import Action
 from sstlims.ledger.entries import Link
 from sstlims.store.search import SubjectFilter
@@ -73,19 +72,29 @@ def open_steps(view: View, signer: Account, dossier: Dossier) -> list[Step]:
     return [step for step in STEPS.values() if obstacle(view, signer, step, dossier) is None]
 
 
-def queue(view: View, person: Account, most: int = 200) -> Iterator[Dossier]:
-    """What awaits this person: an analyst's own unfinished work, and what they can review or approve."""
+def queue(view: View, person: Account, most: int = 200) -> Page[Dossier]:
+    """What awaits this person: an analyst's own unfinished work, and what they can review or approve.
+
+    Only the `most` newest records of each standing are looked at. The page has a `next` if there are older ones.
+    """
     own: list[Standing] = ["rejected", "processed", "open"] if person.may(Action.SUBMITTED) else []
     awaited = [status for step in (APPROVE, REVIEW) if person.may(step.action) for status in _after(view, step)]
-    for procedure in procedures.PROCEDURES.values():
-        for status in dict.fromkeys((*awaited, *own)):
-            page = view.page(procedure.state, SubjectFilter(status=status), size=most)
-            for problem in page.damaged:
-                raise IntegrityError(problem.message)
-            for dossier in reversed(page.items):
-                steps = open_steps(view, person, dossier)
-                if person.name in dossier.contributors if status in own else APPROVE in steps or REVIEW in steps:
-                    yield dossier
+
+    def awaits(dossier: Dossier) -> bool:
+        if dossier.status in own:
+            return person.name in dossier.contributors
+        return any(obstacle(view, person, step, dossier) is None for step in (APPROVE, REVIEW))
+
+    pages = [
+        view.page(procedure.state, SubjectFilter(status=status), size=most)
+        for procedure in procedures.PROCEDURES.values()
+        for status in dict.fromkeys((*awaited, *own))
+    ]
+    return Page(
+        tuple(dossier for page in pages for dossier in reversed(page.items) if awaits(dossier)),
+        tuple(problem for page in pages for problem in page.damaged),
+        next((page.next for page in pages if page.next), None),
+    )
 
 
 def sign(signing: Signing, step: Step, id_: str, seen: str, comment: str = "") -> Dossier:

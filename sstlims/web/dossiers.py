@@ -57,7 +57,7 @@ class Sheet:
     @property
     def standing(self) -> str:
         """Of the version that is shown."""
-        return self.dossier.status if self.is_current else "superseded"
+        return self.dossier.standing_of(self.number)
 
     @property
     def versions(self) -> list[Entry]:

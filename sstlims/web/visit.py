@@ -75,17 +75,13 @@ class Visit:
 
     @contextmanager
     def signing(self, subject: str) -> Iterator[signatures.Signing]:
-        """With the credentials from the signing dialog, which must be those of whoever was shown the record.
-
-        Another's signature leaves the hash as it is, but can change what this one means and does.
-        """
+        """With the credentials from the signing dialog, which must be those of whoever was shown the record."""
         try:
             with signatures.signing(self.lab, self.credentials(), subject) as act:
                 if act.proof.actor.user != self.me.name:
                     raise NotPermittedError(f"this browser is logged in as {self.me.name}; log in as yourself to sign")
-                shown, latest = self.form.optional("standing"), act.tx.latest(subject)
-                if shown and latest and latest.entry.new["status"] != shown:
-                    raise WorkflowError(f"{subject} has moved on since this page was opened; look at it again")
+                if shown := self.form.optional("standing"):
+                    act.require_standing(subject, shown)
                 yield act
         except WorkflowError as error:
             raise WorkflowError(f"nothing was signed: {error}") from error

@@ -141,6 +141,14 @@ def test_each_queue_holds_what_awaits_its_owner(bench):
     unsent, submitted, reviewed = bench.processed(), bench.sign("ana", "submit", bench.processed()), bench.reviewed()
     with bench.lab.read() as view:
         queues = {
-            user: [d.id for d in review.queue(view, account(view, user))] for user in ("ana", "rex", "abe", "aud")
+            user: [d.id for d in review.queue(view, account(view, user)).items] for user in ("ana", "rex", "abe", "aud")
         }
     assert queues == {"ana": [unsent.id], "rex": [submitted.id], "abe": [reviewed.id], "aud": []}
+
+
+def test_a_queue_says_when_it_leaves_older_records_out(sqlite_bench):
+    older, newer = sqlite_bench.new_set(), sqlite_bench.new_set()
+    with sqlite_bench.lab.read() as view:
+        cut, whole = (review.queue(view, account(view, "ana"), most) for most in (1, 2))
+    assert ([each.id for each in cut.items], bool(cut.next)) == ([newer.id], True)
+    assert ([each.id for each in whole.items], whole.next) == ([older.id, newer.id], None)

@@ -40,7 +40,7 @@ def remarks_on(lab, study):
 def test_a_study_names_its_results_and_is_signed_reported_and_verified_like_one(bench):
     source = approved(bench, run(bench, standards(bench)))
     study = bench.sign("ana", "submit", study_of(bench, "linearity", [source], FIT))
-    assert [each.id for each in bench.read(lambda view: list(review.queue(view, account(view, "rex"))))] == [study.id]
+    assert [each.id for each in bench.read(lambda view: review.queue(view, account(view, "rex"))).items] == [study.id]
     study = bench.sign("abe", "approve", bench.sign("rex", "review", study))
     assert (study.status, study.verdict) == ("approved", "pass")
     assert [each.record for each in bench.read(record_of, study).sources] == [source.record]

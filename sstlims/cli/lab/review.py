@@ -7,7 +7,7 @@ import typer
 
 from sstlims.cli.files import check_pdf_destination, write_atomically
 from sstlims.cli.lab.documents import described_dossier, described_signature
-from sstlims.cli.lab.listing import print_page, whole
+from sstlims.cli.lab.listing import print_page
 from sstlims.cli.lab.options import CommentOption, HashOption, record_of
 from sstlims.cli.lab.session import Session, with_session
 from sstlims.cli.lab.set_output import verdict_text
@@ -49,7 +49,12 @@ app = group(
 
 
 @with_session
-def queue(as_json: JsonFlag = False, *, session: Session) -> None:
+def queue(
+    limit: Annotated[int, typer.Option(min=1, metavar="N", help="Look at the N newest of each standing.")] = 200,
+    as_json: JsonFlag = False,
+    *,
+    session: Session,
+) -> None:
     """List your unfinished work and what you can sign."""
     from sstlims.lab import review
     from sstlims.lab.dossier import STANDING_WORDS
@@ -57,11 +62,11 @@ def queue(as_json: JsonFlag = False, *, session: Session) -> None:
 
     with session.read() as view:
         person = current(view, session.actor)
-        waiting = list(review.queue(view, person))
-        steps = {each.id: [step.name for step in review.open_steps(view, person, each)] for each in waiting}
+        waiting = review.queue(view, person, limit)
+        steps = {each.id: [step.name for step in review.open_steps(view, person, each)] for each in waiting.items}
     print_page(
         "records",
-        whole(waiting),
+        waiting,
         ["Record", "Name", "Verdict", "Standing", "You can"],
         lambda each: [
             each.record_id if each.versions else each.id,

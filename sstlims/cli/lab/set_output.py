@@ -89,7 +89,7 @@ def _described_slot(slot: "Slot") -> dict[str, Any]:
 
 def _described_result(sample_set: "SampleSet", result: "Result") -> dict[str, Any]:
     version = sample_set.version(result.version)
-    status = sample_set.status if result.id == sample_set.record_id else "superseded"
+    status = sample_set.standing_of(result.version)
     own = {"record_id": result.id, "hash": version.record, "verdict": version.verdict, "status": status}
     return keys_of(result, *_HEADING, "version") | own
 

@@ -162,7 +162,7 @@ def _print(view: "View", study: "Study", version: int | None, as_json: bool) -> 
     remarks, current = standing.remarks(view, study.id, version), record.id == study.record_id
     signed = statements(view, study) if current else []
     if as_json:
-        own = {"record_id": record.id, "hash": hash_, "status": study.status if current else "superseded"}
+        own = {"record_id": record.id, "hash": hash_, "status": study.standing_of(record.version)}
         parts = {
             "sources": [_described_source(view, each) for each in record.sources],
             "exceptions": described_exceptions(remarks),

@@ -67,7 +67,7 @@ class PastSets:
             version=result["version"],
             record=record,
             time=self.view.site.local(self._ran_at(result) or sample_set.created_at),
-            standing=sample_set.status,
+            standing=sample_set.standing_of(result["version"]),
             instrument=result["instrument"],
             column=result["column"],
             method_id=result["method"],

@@ -75,7 +75,7 @@ def _summary(found: SampleSet, number: int) -> models.ResultSummary:
         id=found.version_id(number),
         set=found.id,
         version=number,
-        status=found.status if number == len(found.versions) else "superseded",
+        status=found.standing_of(number),
         verdict=version.verdict,
         hash=version.record,
     )

@@ -2,16 +2,12 @@
 
 from starlette.responses import Response
 
-from sstlims.errors import IntegrityError
 from sstlims.lab import proposals, review
-from sstlims.lab.dossier import Dossier
 from sstlims.lab.equipment import Column, Instrument
-from sstlims.lab.identity import Account
 from sstlims.lab.injections import StoredInjection
 from sstlims.lab.methods import MethodVersion
 from sstlims.lab.results import SampleSet
 from sstlims.lab.trends import systems
-from sstlims.lab.view import View
 from sstlims.ledger.actions import Action
 from sstlims.store.search import SubjectFilter
 from sstlims.web.permissions import EVERY_ROLE
@@ -22,25 +18,13 @@ area = Area()
 _drifts = systems.DriftMemory()
 
 
-def _queue(view: View, person: Account) -> tuple[list[Dossier], str]:
-    """What awaits the person, and what cut that list short."""
-    found: list[Dossier] = []
-    try:
-        found.extend(review.queue(view, person))
-    except IntegrityError as error:
-        return found, str(error)
-    return found, ""
-
-
 @area.get("/", EVERY_ROLE, menu="Home")
 def home(visit: Visiting) -> Response:
     me = visit.me
     with visit.lab.read() as view:
-        queue, queue_fault = _queue(view, me)
         return visit.page(
             "home/home.html",
-            queue=queue,
-            queue_fault=queue_fault,
+            queue=review.queue(view, me),
             instruments=systems.in_use(view, Instrument, _drifts),
             columns=systems.in_use(view, Column, _drifts),
             recent=view.page(SampleSet, size=8),

@@ -35,6 +35,7 @@ def test_a_damaged_passing_set_is_listed_and_not_used(sqlite_bench):
 def test_an_earlier_version_can_be_looked_into_and_an_exclusion_stays_visible(sqlite_bench):
     faulty = run(sqlite_bench, areas=(100, 100.1, 90, 99.9))
     sqlite_bench.do("ana", sample_sets.exclude, faulty.id, "3", "Empty vial")
-    assert sqlite_bench.read(troubleshoot, faulty.id, 1).diagnoses[0].driver == "std_3.csv"
-    current = sqlite_bench.read(troubleshoot, faulty.id)
+    earlier, current = sqlite_bench.read(troubleshoot, faulty.id, 1), sqlite_bench.read(troubleshoot, faulty.id)
+    assert earlier.diagnoses[0].driver == "std_3.csv"
+    assert (earlier.set.standing, current.set.standing) == ("superseded", "processed")
     assert (current.diagnoses, current.excluded) == ((), {"std_3.csv": "Empty vial"})
