@@ -41,7 +41,8 @@ def _print_summaries(evaluation: Evaluation) -> None:
             groups[wording.role_words(summary.role, summary.label)].append(summary)
     wanted = [("retention_time", "mean"), ("retention_time", "rsd"), ("area", "mean"), ("area", "rsd")]
     wanted += [("plates", "mean"), ("tailing", "mean"), ("resolution", "mean")]
-    wanted = [(name, statistic) for name, statistic in wanted if name in evaluation.fields]
+    shown = [summary for summaries in groups.values() for summary in summaries]
+    wanted = [each for each in wanted if any(_statistic(evaluation, summary, *each) != NO_FIGURE for summary in shown)]
     unit = " or ".join(dict.fromkeys(injection.unit for injection in evaluation.injections))
     headings = ["%RSD" if statistic == "rsd" else heading(evaluation.fields[name], unit) for name, statistic in wanted]
     columns = [Column("Component"), Column("n", figures=True), *(Column(text, figures=True) for text in headings)]

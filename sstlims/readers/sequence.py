@@ -56,7 +56,8 @@ def _read(grid: Grid, options: ReadOptions, assumptions: tuple[str, ...]) -> lis
     numeric = [*columns.amounts.values(), *(columns.fields[name] for name in _QUANTITIES if name in columns.fields)]
     cells = (row.cell(column).rstrip("% ") for row in rows for column in numeric)
     numbers = decide_format(cells, grid.source, options, grid.delimiter)
-    assumptions += numbers.assumptions
+    # These are shown with each injection, where they could be taken for notes on its own file.
+    assumptions = tuple(f"The sequence: {note}" for note in (*assumptions, *numbers.assumptions))
     assumptions += tuple(f"The units or totals on {row.place} of the sequence are not read." for row in summaries)
     if columns.unused:
         assumptions += (f"These columns of the sequence are not read: {', '.join(columns.unused)}.",)
