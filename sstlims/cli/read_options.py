@@ -1,11 +1,12 @@
 """The options that settle an ambiguous file, for every command that reads one."""
 
+from collections.abc import Callable
 from contextlib import nullcontext
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from sstlims.cli.option_sets import option_set
+from sstlims.cli.option_sets import Command, option_set
 from sstlims.cli.usage import named_texts
 from sstlims.errors import InputError
 
@@ -50,9 +51,11 @@ def _gathered(given: dict[str, Any]) -> "ReadOptions":
         raise InputError(cause, place=_flag(str(fault["loc"][0])) if fault["loc"] else None) from None
 
 
-# Gives a command the flags above in place of its keyword-only parameter `options: "ReadOptions"`.
-with_read_options = option_set(
-    "options",
-    {name: _option(name, *flag) for name, flag in _FLAGS.items()},
-    lambda **given: nullcontext(_gathered(given)),
-)
+def _with_flags(*names: str) -> Callable[[Command], Command]:
+    """Gives a command these flags in place of its keyword-only parameter `options: "ReadOptions"`."""
+    flags = {name: _option(name, *_FLAGS[name]) for name in names}
+    return option_set("options", flags, lambda **given: nullcontext(_gathered(given)))
+
+
+with_read_options = _with_flags(*_FLAGS)
+with_table_options = _with_flags("encoding", "delimiter", "decimal", "sheet", "columns")

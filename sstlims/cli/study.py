@@ -9,7 +9,7 @@ import typer
 from sstlims.cli.exits import NOT_PASSED
 from sstlims.cli.files import check_pdf_destination, write_atomically
 from sstlims.cli.output import print_json, say
-from sstlims.cli.read_options import with_read_options
+from sstlims.cli.read_options import with_table_options
 from sstlims.cli.study_options import TypedPlan, with_plan
 from sstlims.cli.usage import UNCONTROLLED, JsonFlag, PdfOption, examples, group
 
@@ -70,7 +70,7 @@ def _add_kind(kind: str, summary: str, settings: tuple[str, ...], criteria: str)
     lines = (f"sstlims study {kind} data.csv --json", f"sstlims study {kind} data.csv {criteria}")
 
     @app.command(kind, help=f"{summary}\n\n{_EXITS}", epilog=examples(*lines))
-    @with_read_options
+    @with_table_options
     @with_plan(settings)
     def study(
         file: Annotated[Path, typer.Argument(metavar="FILE", help="A CSV or .xlsx table with a header row.")],

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 
 SETTINGS = {
     "weighting": ("W", "none, 1/x or 1/x2."),
-    "model": ("MODEL", "linear or through-zero."),
+    "model": ("MODEL", "linear or through_zero."),
     "sigma": ("SOURCE", "σ for the limits: residual, intercept, or blank (rows at concentration 0)."),
     "use": ("USE", "assay, uniformity or impurity; with --target, the range is checked."),
     "target": ("C", "The concentration that is 100%; for an impurity, its limit."),

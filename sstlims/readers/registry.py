@@ -2,6 +2,7 @@
 
 import math
 from collections import Counter
+from dataclasses import replace
 
 import numpy as np
 
@@ -40,7 +41,19 @@ def read_source(source: Source, options: ReadOptions = DEFAULT_OPTIONS) -> tuple
     _check_unique([run.name for run in runs], "injections", source.name)
     for run in runs:
         _check_run(run)
-    return tuple(runs)
+    return tuple(_told_of_unused_wavelength(run, options.wavelength) for run in runs)
+
+
+def _told_of_unused_wavelength(run: Run, wavelength: float | None) -> Run:
+    """Whoever asks for a wavelength would otherwise take any file's trace to be at it."""
+    if wavelength is None:
+        return run
+    from sstlims.readers.vendors.signals import WAVELENGTH_TAKEN
+
+    if any(each.startswith(WAVELENGTH_TAKEN) for each in run.info.assumptions):
+        return run
+    warning = f"{wavelength:g} nm was asked for, but this is no 3D export; its signal is taken as it was recorded."
+    return replace(run, info=run.info.model_copy(update={"warnings": (*run.info.warnings, warning)}))
 
 
 def _read(source: Source, options: ReadOptions) -> list[Run]:

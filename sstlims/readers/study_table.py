@@ -102,6 +102,7 @@ def _read(headings: _Headings, grid: Grid, options: ReadOptions, assumptions: tu
     rows = [row for row in following if row.cells != header.cells and not _is_remark(row)]
     if not rows:
         raise InputError("no rows of data follow the header", source=grid.source, place=header.place)
+    _refuse_units(rows[0], places, grid.source)
     grid.check_widths(header, rows)
     _refuse_summaries(rows, places.get("group"), grid.source)
     if len(header.cells) == 1 and (gaps := rows[-1].line - rows[0].line + 1 - len(rows)):
@@ -116,6 +117,13 @@ def _read(headings: _Headings, grid: Grid, options: ReadOptions, assumptions: tu
     reader = _RowReader(grid.source, header, places, name, numbers)
     units = Units(**{key: _named(header.cell(places.get(key)))[1] for key in ("value", "concentration")})
     return StudyTable(tuple(map(reader.observation, rows)), units, assumptions + numbers.assumptions)
+
+
+def _refuse_units(first: Row, places: dict[str, int], source: str) -> None:
+    cells = [cell for key in _NUMERIC if (cell := first.cell(places.get(key))) and not _NONE.fullmatch(cell)]
+    if cells and not any(re.search(r"\d|^#", cell) for cell in cells):
+        cause = f"{cells[0][:40]!r} is not a number; a unit belongs in brackets after its heading, as in 'value (mg/L)'"
+        raise InputError(cause, source=source, place=first.place)
 
 
 def _refuse_summaries(rows: Sequence[Row], group: int | None, source: str) -> None:

@@ -90,3 +90,8 @@ def test_selectivity_tells_blanks_from_solutions():
 def test_a_row_is_never_passed_over_or_guessed(kind, text, cause):
     with pytest.raises(InputError, match=cause):
         read(text, kind)
+
+
+def test_a_row_of_units_is_refused_with_where_they_belong():
+    with pytest.raises(InputError, match=r"line 2: 'mAU' is not a number; a unit belongs in brackets"):
+        read("concentration,response\nmg/L,mAU\n1,2400\n")

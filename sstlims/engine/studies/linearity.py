@@ -54,7 +54,7 @@ def _calculate(plan: Plan, observations: Sequence[Observation], units: Units) ->
     if len(set(x)) < 2:
         raise InputError("the data have a single level, and a line needs at least 2 different concentrations")
     power = WEIGHTING_POWERS[plan.weighting]
-    line, above_zero = fit_line(x, y, power, plan.model == "through-zero"), [each for each in x if each]
+    line, above_zero = fit_line(x, y, power, plan.model == "through_zero"), [each for each in x if each]
     sigma = _sigma(plan, line, [b for a, b in zip(stated, responses, strict=True) if not a])
     lack_of_fit = _lack_of_fit(line, x, y, power)
     residuals = iter(line.residuals)
@@ -92,7 +92,7 @@ def _coefficients(plan: Plan, line: Line) -> list[Estimate]:
         figures.append(estimate("intercept_percent", 100 * line.intercept / full if full > 0 else none))
     scatter = {"slope_se": line.slope_se, "intercept_se": line.se_at(0), "residual_sd": line.residual_sd}
     figures += [estimate(name, _TOO_FEW if value is None else value) for name, value in scatter.items()]
-    if plan.model == "through-zero":
+    if plan.model == "through_zero":
         forced = "the line is forced through zero"
         return [estimate(each.name, forced) if each.name.startswith("intercept") else each for each in figures]
     return figures
@@ -105,7 +105,7 @@ def _correlation(plan: Plan, line: Line, x: Sequence[float], y: Sequence[float])
     sign = -1 if line.slope < 0 else 1
     r = sign * line.r_squared**0.5 if line.r_squared >= 0 else "the line fits worse than the mean response does"
     figures = [estimate("r", r), estimate("r_squared", line.r_squared)]
-    if plan.model == "through-zero":
+    if plan.model == "through_zero":
         total = fsum(b * b / a ** WEIGHTING_POWERS[plan.weighting] for a, b in zip(x, y, strict=True))
         figures.append(estimate("r_squared_uncentred", 1 - (line.residual_sd or 0) ** 2 * line.freedom / total))
     return figures
@@ -132,7 +132,7 @@ def _sigma(plan: Plan, line: Line, blanks: Sequence[float]) -> float | str:
         return sigma or ("the blanks do not differ" if sigma == 0 else "σ needs 2 blanks, with concentration 0")
     if plan.sigma == "residual" and plan.weighting != "none":
         return "the residual SD of a weighted line is not a response; take σ from the intercept or the blanks"
-    if plan.sigma == "intercept" and plan.model == "through-zero":
+    if plan.sigma == "intercept" and plan.model == "through_zero":
         return "a line through zero has no intercept to take σ from"
     sigma = line.residual_sd if plan.sigma == "residual" else line.se_at(0)
     return sigma or (_TOO_FEW if sigma is None else "the points lie exactly on the line, so they show no scatter")

@@ -25,7 +25,7 @@ class Plan(Stated):
     weighting: Literal["none", "1/x", "1/x2"] = Field(
         "none", title="Weighting", description="The weight of each point in the fit."
     )
-    model: Literal["linear", "through-zero"] = Field("linear", title="Line", description="The line that is fitted.")
+    model: Literal["linear", "through_zero"] = Field("linear", title="Line", description="The line that is fitted.")
     sigma: Literal["residual", "intercept", "blank"] = Field(
         "residual", title="σ for the limits", description="The SD of the residuals, the intercept or the blanks."
     )

@@ -147,7 +147,7 @@ WORKED = {
         table("concentration,response", ((x, x + 70) for x in range(60, 71))),
         {"slope": 2.07438016528926, "slope_se": 0.0165289256198347}
         | {"residual_sd": 3.56753034006338, "r_squared_uncentred": 0.999365492298663},
-        settings={"model": "through-zero"},
+        settings={"model": "through_zero"},
     ),
     "sensitivity": WorkedStudy(
         "Arithmetic on signal-to-noise of 11 and 13 at 0.06, and of 48 and 52 at 0.2",

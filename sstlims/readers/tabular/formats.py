@@ -23,7 +23,13 @@ def _is_text(source: Source) -> bool:
 
 
 def _read_text(source: Source, options: ReadOptions) -> list[Run]:
-    return _read_table(decode_text(source.files[0].data, source.name, options.encoding), source.name, _TEXT, options)
+    decoded = decode_text(source.files[0].data, source.name, options.encoding)
+    try:
+        return _read_table(decoded, source.name, _TEXT, options)
+    except NoTableError as error:
+        if source.name.casefold().endswith(".toml"):
+            raise InputError("this looks like a method, not an injection; leave it out") from error
+        raise
 
 
 def _is_workbook(source: Source) -> bool:

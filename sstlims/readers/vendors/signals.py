@@ -9,6 +9,7 @@ from sstlims.errors import InputError
 from sstlims.readers.notes import Notes
 from sstlims.readers.run import ReadOptions
 
+WAVELENGTH_TAKEN = "The trace is the recorded wavelength"
 _TIME_UNITS = {"ms": r"ms|msecs?|milliseconds?", "s": r"s|secs?|seconds?", "min": r"mins?|minutes?"}
 _STATUS_UNIT = re.compile(r"bar|psi|[km]pa|kgf/cm2|[°º]c|deg ?c|℃|[mµμu]l/min", re.IGNORECASE)
 _STATUS_NAME = re.compile(r"(?<![a-z])(pressure|temperature|temp|pump|pmp\d)(?![a-z]{2})", re.IGNORECASE)
@@ -41,7 +42,7 @@ def wavelength_column(wavelengths: Sequence[float], options: ReadOptions, notes:
     if abs(recorded[index] - options.wavelength) > min(0.6 * step, 5):
         raise InputError(f"none of the file's {span} is near {options.wavelength:g} nm; choose another --wavelength")
     notes.assumptions.append(
-        f"The trace is the recorded wavelength {recorded[index]:g} nm, the nearest to {options.wavelength:g} nm, "
+        f"{WAVELENGTH_TAKEN} {recorded[index]:g} nm, the nearest to {options.wavelength:g} nm, "
         "with no bandwidth or reference applied."
     )
     return index

@@ -39,7 +39,7 @@ def test_norris_gives_its_certified_line(test_data):
 
 
 def test_noint1_gives_its_certified_line_through_zero(test_data):
-    found, certified = studied(test_data, "NoInt1", "linearity", "response concentration", model="through-zero")
+    found, certified = studied(test_data, "NoInt1", "linearity", "response concentration", model="through_zero")
     expected = [*certified("B1", 2), *certified(r"Residual\s+Standard Deviation"), *certified("R-Squared")]
     names = ("slope", "slope_se", "residual_sd", "r_squared_uncentred")
     assert [found[name] for name in names] == pytest.approx(expected, **DIGITS)

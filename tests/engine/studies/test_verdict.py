@@ -154,7 +154,7 @@ def test_any_change_of_value_or_verdict_is_a_difference():
 
 NUMBERS = st.sampled_from([0, 1, 1, 2, 3, 0.1, 1e-29, 1e29, 1 + 2e-16])
 ROWS = st.lists(st.tuples(NUMBERS | st.just(-1), NUMBERS, st.sampled_from("ab"), st.booleans()), max_size=7)
-SETTINGS = {"weighting": ["none", "1/x2"], "model": ["linear", "through-zero"], "sigma": ["intercept", "blank"]}
+SETTINGS = {"weighting": ["none", "1/x2"], "model": ["linear", "through_zero"], "sigma": ["intercept", "blank"]}
 
 
 @pytest.mark.parametrize("kind", KINDS.values(), ids=KINDS)

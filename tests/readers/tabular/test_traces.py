@@ -184,3 +184,8 @@ def test_a_plural_heading_is_not_a_time_in_seconds(heading, last):
     assert read(f"{heading},Signal\n10,1\n20,2\n30,1\n")[0].channel().trace.time[-1] == last
     (peak,) = read(f"Retention {heading},Area\n30,100\n")[0].channel().peaks
     assert peak.figures["retention_time"] == last
+
+
+def test_a_method_given_among_the_injections_is_named_as_one():
+    with pytest.raises(InputError, match=r"assay\.toml: this looks like a method"):
+        read('name = "Assay"\n[[components]]\nretention_time = 3.0\nwindow = 0.1\n', "assay.toml")

@@ -35,6 +35,12 @@ def test_a_3d_export_gives_the_nearest_wavelength_and_says_so():
     run = read(THREE_D, wavelength=254)
     assert (run.channel().name, run.channel().trace.signal.tolist()) == ("255.001 nm", [2, 5])
     assert "the nearest to 254 nm" in run.info.assumptions[0]
+    assert run.info.warnings == ()
+
+
+def test_a_wavelength_asked_of_a_single_trace_is_not_ignored_in_silence():
+    (warning,) = read(arw(SampleName="a"), wavelength=254).info.warnings
+    assert warning.startswith("254 nm was asked for, but this is no 3D export")
 
 
 def test_a_3d_export_with_no_header_keeps_its_first_point():
