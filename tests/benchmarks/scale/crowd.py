@@ -22,7 +22,7 @@ from sstlims.ledger.actions import Role
 from sstlims.web import cookies
 from tests.benchmarks.scale.labs import new_lab
 from tests.benchmarks.scale.measuring import COMMAND
-from tests.lab.bench import PASSWORD
+from tests.lab.bench import PASSWORD, gaussian_file
 from tests.web.runs import drafted, uploads
 
 _ROLES = (Role.ANALYST, Role.REVIEWER, Role.APPROVER, Role.AUDITOR)
@@ -80,7 +80,8 @@ class Person:
 def _work(person, role, bench, awaiting, end):
     while time.monotonic() < end:
         if role is Role.ANALYST:
-            person.sign(path := person.new_set(bench.files()), "submit")
+            files = [gaussian_file(f"sst_{number}.csv", next(bench.seeds)) for number in range(1, 7)]
+            person.sign(path := person.new_set(files), "submit")
             awaiting[Role.REVIEWER].put(path)
         elif role in awaiting:
             with suppress(Empty):
@@ -110,4 +111,4 @@ def measure(server, users=20, seconds=60):
             f" longest {max(waits):.1f} s; {bench.size() - size} entries, sets {dict(standings)};"
             f" errors {errors}; problems {problems}"
         )
-    return [not errors, not problems, bool(standings)]
+    return [not errors, not problems, "approved" in standings]

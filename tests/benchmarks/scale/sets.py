@@ -1,14 +1,14 @@
 """A set of 100 injections against one of 10, from import to the approved PDF."""
 
 from functools import partial
+from unittest import mock
 
 from sstlims.demo import simulation
-from sstlims.lab import access, methods, reporting
-from sstlims.lab.access import Credentials
+from sstlims.lab import methods, reporting
 from sstlims.lab.lab import server_time
+from sstlims.ledger import credentials
 from tests.benchmarks.scale.labs import new_lab
 from tests.benchmarks.scale.measuring import Clock, met
-from tests.lab.bench import PASSWORD
 
 
 def _approve(bench, injections):
@@ -19,12 +19,10 @@ def _approve(bench, injections):
     assert bench.read(reporting.report, approved.id).pdf.startswith(b"%PDF")
 
 
-def measure(server, sizes=(10, 100), repeats=3):
-    """The three passwords cost the same for any set, and are taken off both."""
-    with new_lab(server) as bench:
+def measure(server, sizes=(10, 100), repeats=5):
+    """Passwords are made cheap: they cost the same for any set, which would flatter the ratio."""
+    cheap = credentials.Cost(memory_kib=8, iterations=1, lanes=1)
+    with mock.patch.object(credentials, "COST", cheap), new_lab(server) as bench:
         bench.approve_method(bench.do("ana", methods.draft, simulation.METHOD))
-        works = [partial(_approve, bench, size) for size in sizes]
-        works.append(partial(access.prove, bench.lab, Credentials("ana", PASSWORD), signing="lab"))
-        (*taken, password), _ = Clock(bench.home).medians(works, repeats)
-    few, many = (seconds - 3 * password for seconds in taken)
+        (few, many), _ = Clock(bench.home).medians([partial(_approve, bench, size) for size in sizes], repeats)
     return [met(f"{sizes[0]} injections: {few:.2f} s, {sizes[1]}: {many:.2f} s; ratio", many / few, 12)]
