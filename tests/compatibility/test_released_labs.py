@@ -1,0 +1,88 @@
+"""What was stored with any release opens, whole, today. `make_lab` says what each of these labs holds."""
+
+import hashlib
+import json
+import shutil
+from datetime import UTC, datetime, timedelta
+
+import pytest
+
+from sstlims.lab import procedures, reporting, tokens
+from sstlims.lab.access import Credentials, log_in
+from sstlims.lab.lab import Lab
+from sstlims.lab.operation.restore import restore
+from sstlims.lab.operation.upgrade import upgrade
+from sstlims.lab.package.checking import verify_package
+from sstlims.lab.verify import Expectations, verify
+from sstlims.lab.verify_pdf import verify_pdf
+from tests.compatibility.make_lab import PASSPHRASE, RELEASES, one_time_code
+from tests.lab.bench import PASSWORD, Bench, Clock
+
+
+class Release:
+    def __init__(self, folder):
+        self.folder = folder
+        self.facts = facts = json.loads((folder / "facts.json").read_text())
+        self.expected = Expectations(printed=((facts["size"], facts["head"]),), fingerprint=facts["fingerprint"])
+        # A minute after it was made, so that its token and its certificate have not run out.
+        then = datetime.fromisoformat(facts["made"]) + timedelta(minutes=1)
+        self.opening = {"passphrase": lambda: PASSPHRASE, "clock": Clock(then - datetime.now(UTC))}
+
+
+@pytest.fixture(params=sorted(RELEASES.iterdir()), ids=lambda folder: folder.name)
+def release(request):
+    return Release(request.param)
+
+
+@pytest.fixture
+def old(release, tmp_path):
+    shutil.unpack_archive(release.folder / "home.zip", tmp_path / "lab")
+    upgrade(tmp_path / "lab", **release.opening)
+    with Lab.open(tmp_path / "lab", **release.opening) as lab:
+        yield Bench(lab)
+
+
+def test_it_verifies_and_its_files_still_give_its_results(old, release):
+    findings = verify(old.home, release.expected, recompute=True)
+    assert findings.problems == []
+    assert findings.recomputed == sum(len(record) - 1 for record in release.facts["records"].values())
+
+
+def test_it_serves_the_same_pdfs_and_their_seals_hold(old, release):
+    for id_, sha256 in release.facts["reports"].items():
+        pdf = old.read(reporting.report, id_).pdf
+        assert hashlib.sha256(pdf).hexdigest() == sha256
+        assert verify_pdf(pdf, old.home).ok == (release.facts["records"][id_][0] == "approved")
+
+
+def test_each_record_keeps_its_standing_and_each_version_can_be_printed(old, release):
+    for id_, (standing, *verdicts) in release.facts["records"].items():
+        dossier = old.read(procedures.dossier, id_)
+        assert (dossier.status, [version.verdict for version in dossier.versions]) == (standing, verdicts)
+        for number in range(1, len(verdicts) + 1):
+            assert old.read(reporting.render, dossier, number).startswith(b"%PDF")
+
+
+def test_its_people_go_on_working_and_nothing_signed_is_rewritten(old, release):
+    assert old.read(tokens.bearer, release.facts["token"]).user == "ana"
+    assert log_in(old.lab, Credentials("aud", PASSWORD, one_time_code(old.lab.clock()))).user == "aud"
+    assert old.processed().verdict == "pass"
+    waiting = next(id_ for id_, record in release.facts["records"].items() if record[0] == "reviewed")
+    assert old.sign("abe", "approve", old.read(procedures.dossier, waiting)).report
+    assert verify(old.home, release.expected).problems == []
+
+
+def test_its_backup_is_restored(release, database, tmp_path):
+    def as_administrator(lab):
+        return log_in(lab, Credentials("admin", PASSWORD))
+
+    backup = release.folder / "backup.zip"
+    restore(backup, tmp_path / "lab", as_administrator, "Test", release.expected, **release.opening)
+    assert verify(tmp_path / "lab", release.expected).problems == []
+
+
+def test_its_package_verifies(release):
+    with (release.folder / "package.zip").open("rb") as package:
+        findings = verify_package(package)
+    assert findings.problems == []
+    assert [record.status for record in findings.records] == ["approved"]
