@@ -26,6 +26,7 @@ NOT_RUN = {
     r"postgresql://|sudo -u postgres": "It needs a site's database; tests/lab/operation/test_postgresql.py",
     r"openssl|check sstlims-": "tests/lab/test_package.py runs it in a package",
     r"sstlims qualify": "It is slow, and tests/qualification runs it",
+    r"tests.benchmarks.scale": "It takes an hour; tests/benchmarks/test_scale.py runs it small",
     r"curl ": "It has its own test below",
 }
 # These are not commands, nor is a block with no language that never says sstlims.

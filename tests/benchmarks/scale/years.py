@@ -76,6 +76,8 @@ class _Years:
         user = f"{role}-{number:02d}"
         self.bench.hire(user, f"{role.capitalize()} {number:02d}", role)
         self.keys[user] = access.prove(lab, Credentials(user, PASSWORD)).secrets.key
+        # A person's first login has no earlier one to name, so it cannot be copied.
+        self._mistyped_login(user)
         self.logins.append((user, self._acts_of(lambda: self._mistyped_login(user))))
         return user
 
