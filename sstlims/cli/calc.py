@@ -9,12 +9,11 @@ import typer
 
 from sstlims.cli.exits import NOT_PASSED
 from sstlims.cli.files import check_pdf_destination, write_atomically
-from sstlims.cli.lab.options import pairs
 from sstlims.cli.output import print_json, print_list, say
 from sstlims.cli.read_options import with_read_options
 from sstlims.cli.single_run import InjectionOption, read_one
 from sstlims.cli.tables import Column, print_table
-from sstlims.cli.usage import ChannelOption, JsonFlag, PdfOption
+from sstlims.cli.usage import ChannelOption, JsonFlag, PdfOption, named_texts
 
 if TYPE_CHECKING:
     from sstlims.engine.calculators import Calculator
@@ -57,7 +56,7 @@ def calc(
         return _list_inputs(calculator, as_json)
     if pdf:
         check_pdf_destination(pdf)
-    typed = dict(pairs(values, "INPUT=VALUE, with any unit joined on or in quotes, such as t1=4.5min"))
+    typed = named_texts(values, "INPUT=VALUE, with any unit joined on or in quotes, such as t1=4.5min")
     run = read_one(file, injection, options) if file else None
     answer = calculator.calculate(typed, run.channel(channel) if run else None)
     answer = calculation.with_source(answer, run) if run else answer

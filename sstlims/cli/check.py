@@ -66,7 +66,7 @@ def check(
     files = [path for path in files or [] if path.resolve() not in others]
     if not files and not sequence:
         raise InputError("give the files of the injections to check, or a --sequence that lists them")
-    facts = named_texts(about, "--about", 'LABEL=TEXT, such as "Column=C18"')
+    facts = named_texts(about, 'LABEL=TEXT, such as "Column=C18"', "--about")
     if pdf:
         check_pdf_destination(pdf)
     with progress("Reading"):

@@ -42,7 +42,7 @@ def _gathered(given: dict[str, Any]) -> "ReadOptions":
 
     from sstlims.readers import ReadOptions
 
-    columns = named_texts(given["columns"], "--columns", 'FIELD=HEADING, such as "area=Peak Area"')
+    columns = named_texts(given["columns"], 'FIELD=HEADING, such as "area=Peak Area"', "--columns")
     try:
         return ReadOptions(**{**given, "columns": columns})
     except ValidationError as error:

@@ -7,8 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from sstlims.cli.lab.options import given, pairs
+from sstlims.cli.lab.options import given
 from sstlims.cli.option_sets import Command, option_set
+from sstlims.cli.usage import named_texts
 
 if TYPE_CHECKING:
     from sstlims.engine.studies import Plan
@@ -51,5 +52,5 @@ def with_plan(settings: Iterable[str] = SETTINGS) -> Callable[[Command], Command
 
 
 def _gathered(values: dict[str, Any]) -> TypedPlan:
-    least, most = (dict(pairs(values.pop(side), "FIGURE=NUMBER, such as rsd=2.0")) for side in _BOUNDS)
+    least, most = (named_texts(values.pop(side), "FIGURE=NUMBER, such as rsd=2.0") for side in _BOUNDS)
     return TypedPlan(least, most, given(**values))

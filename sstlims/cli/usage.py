@@ -23,11 +23,13 @@ def examples(*lines: str) -> str:
     return "\n  ".join(("\b\nExamples:", *lines))
 
 
-def named_texts(typed: Iterable[str] | None, option: str, form: str) -> dict[str, str]:
-    """Each NAME=TEXT of an option, of which `form` is the pattern. The text may hold an equals sign."""
+def named_texts(
+    typed: Iterable[str] | None, form: str, option: str | None = None, *, numbers: bool = False
+) -> dict[str, str]:
+    """Each NAME=TEXT, of which `form` is the pattern. The text may hold an "=", or with `numbers` the name."""
     texts: dict[str, str] = {}
     for pair in typed or ():
-        name, _, text = (part.strip() for part in pair.partition("="))
+        name, _, text = (part.strip() for part in (pair.rpartition if numbers else pair.partition)("="))
         if not name or not text:
             raise InputError(f"write {pair!r} as {form}", place=option)
         if name in texts:

@@ -8,12 +8,12 @@ import typer
 
 from sstlims.cli.lab import sets
 from sstlims.cli.lab.arrivals import injection_role
-from sstlims.cli.lab.options import ReasonOption, current_id, given, pairs
+from sstlims.cli.lab.options import ReasonOption, current_id, given
 from sstlims.cli.lab.session import Session, with_session
 from sstlims.cli.lab.set_output import print_outcome
 from sstlims.cli.lab.sets import SetArgument, app
 from sstlims.cli.output import progress
-from sstlims.cli.usage import ChannelOption, JsonFlag, examples
+from sstlims.cli.usage import ChannelOption, JsonFlag, examples, named_texts
 from sstlims.errors import InputError
 
 if TYPE_CHECKING:
@@ -104,7 +104,8 @@ def correct(
 
     numbers = {key: _number(text) for key, text in given(weight=weight, dilution=dilution, purity=purity).items()}
     values = given(role=injection_role(role), label=label) | numbers
-    stated = {component: _number(text) for component, text in pairs(amounts, "COMPONENT=N")}
+    typed = named_texts(amounts, "COMPONENT=N", numbers=True)
+    stated = {component: _number(text) for component, text in typed.items()}
 
     def act(tx: "Transaction", before: "SampleSet") -> "SampleSet":
         old = before.slot(injection).preparation

@@ -5,11 +5,11 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from sstlims.cli.lab import prompts
-from sstlims.cli.lab.options import ReasonOption, given, one_of, pairs
+from sstlims.cli.lab.options import ReasonOption, given, one_of
 from sstlims.cli.lab.session import HERE, HomeOption, Session, with_session
 from sstlims.cli.output import print_json, say
 from sstlims.cli.tables import Column, print_facts, print_table
-from sstlims.cli.usage import JsonFlag, examples, group
+from sstlims.cli.usage import JsonFlag, examples, group, named_texts
 from sstlims.errors import InputError
 
 if TYPE_CHECKING:
@@ -114,7 +114,8 @@ def change(
     from sstlims.lab.administration import change_policy
     from sstlims.lab.policy import Policy
 
-    values = {one_of(key, Policy.model_fields, "SETTING"): value for key, value in pairs(settings, "SETTING=VALUE")}
+    typed = named_texts(settings, "SETTING=VALUE")
+    values = {one_of(key, Policy.model_fields, "SETTING"): value for key, value in typed.items()}
     with session.write() as tx:
         change_policy(tx, session.actor, values, reason, name=name)
     say("Changed " + ", ".join(f"{key} to {value}" for key, value in (values | given(name=name)).items()) + ".")

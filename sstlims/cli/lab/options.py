@@ -39,19 +39,6 @@ def one_of(typed: str, valid: Iterable[T], option: str) -> T:
     raise InputError(f"{typed!r} is not one of {', '.join(words)}", place=option)
 
 
-def pairs(typed: Iterable[str] | None, form: str) -> list[tuple[str, str]]:
-    """Each NAME=VALUE, of which `form` is the pattern."""
-    found: dict[str, str] = {}
-    for pair in typed or ():
-        name, _, value = (part.strip() for part in pair.rpartition("="))
-        if not (name and value):
-            raise InputError(f"write {pair!r} as {form}")
-        if name in found:
-            raise InputError(f"{name} is given twice")
-        found[name] = value
-    return list(found.items())
-
-
 def given(**values: Any) -> dict[str, Any]:
     """The options that were not left out."""
     return {name: value for name, value in values.items() if value is not None}
